@@ -1,0 +1,1 @@
+"""Capacity of double-track railway sections that passenger and freight trains share."""

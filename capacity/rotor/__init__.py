@@ -1,0 +1,1 @@
+"""The improved Rotor search."""

@@ -1,0 +1,7 @@
+"""The study file and its settings."""
+
+from capacity.study.rules import Effort, Settings
+from capacity.study.study import Study
+from capacity.study.table import seconds
+
+__all__ = ["Effort", "Settings", "Study", "seconds"]

@@ -1,0 +1,40 @@
+"""Small tracks for tests, written in minutes."""
+
+from pathlib import Path
+
+import pytest
+
+from capacity.model import Run, Track
+from capacity.study import Settings, seconds
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real timetables are not beside this checkout")
+
+
+def make_run(train, layer, calls, first=0, kind=None):
+    """A run from its calls: a number is a pass at that minute, a pair is a stop."""
+    times = [call if isinstance(call, tuple) else (call, call) for call in calls]
+    return Run(
+        train,
+        kind or ("freight" if layer in ("base", "flexible") else "passenger"),
+        layer,
+        first,
+        tuple(seconds(arrival) for arrival, _ in times),
+        tuple(seconds(departure) for _, departure in times),
+        tuple(isinstance(call, tuple) for call in calls),
+    )
+
+
+def make_track(ruler, runs=(), station_tracks=2, **tables):
+    """A track with the given ruler minutes. Keywords are tables of the study file."""
+    count = len(ruler) + 1
+    return Track(
+        "line",
+        "down",
+        tuple(f"S{number}" for number in range(count)),
+        tuple(float(sum(ruler[:number])) for number in range(count)),
+        (station_tracks,) * count if isinstance(station_tracks, int) else tuple(station_tracks),
+        tuple(seconds(minutes) for minutes in ruler),
+        tuple(runs),
+        Settings.model_validate(tables),
+    )
