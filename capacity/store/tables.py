@@ -1,0 +1,49 @@
+"""Result tables between Arrow, pandas and files. In a result, absent text is "" and an absent number is NA."""
+
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from capacity.errors import InputError
+from capacity.store.schemas import SCHEMAS
+from capacity.store.text import read_csv, write_csv
+
+FORMS = ("parquet", "csv")
+
+# These have no empty cells, so their numbers are plain int64, which NumPy takes as they are.
+_DENSE = ("paths", "published_paths", "windows", "candidates")
+
+
+def to_frame(name: str, table: pa.Table) -> pd.DataFrame:
+    """The table with exactly the columns and types of its schema."""
+    schema = SCHEMAS[name]
+    table = table.select(schema.names).cast(schema)
+    columns = [column.fill_null("") if column.type == pa.string() else column for column in table.columns]
+    types = {} if name in _DENSE else {pa.int64(): pd.Int64Dtype()}
+    return pa.table(columns, schema=schema).to_pandas(types_mapper=types.get)
+
+
+def write_table(frame: pd.DataFrame, folder: Path, name: str) -> None:
+    """Write `name.parquet`, with the text exact, and `name.csv`, for spreadsheets."""
+    table = pa.Table.from_pandas(frame, schema=SCHEMAS.get(name), preserve_index=False)
+    pq.write_table(table, folder / f"{name}.parquet", write_page_checksum=True)
+    write_csv(frame, folder / f"{name}.csv")
+
+
+def read_table(folder: Path, name: str, form: str = "parquet") -> pd.DataFrame:
+    """One table of the result in `folder`, from one of its `FORMS`."""
+    path = folder / f"{name}.{form}"
+    try:
+        return to_frame(name, read_csv(path, SCHEMAS[name]) if form == "csv" else read_parquet(path))
+    except FileNotFoundError as error:
+        raise InputError("this table is missing", "Run the audit again to restore it.", path) from error
+    except (OSError, KeyError, ValueError, pa.ArrowException) as error:
+        raise InputError(f"this table is damaged ({error})", "Run the audit again to restore it.", path) from error
+
+
+def read_parquet(path: Path) -> pa.Table:
+    """A Parquet file, its checksums verified."""
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        return file.read()
