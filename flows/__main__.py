@@ -1,0 +1,6 @@
+"""`python -m flows` is the `capacity` command."""
+
+from flows.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""The audit as a Prefect flow. Its stages are Prefect's; the search's many small jobs go straight to Dask."""
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.utilities.annotations import quote
+
+from capacity.store.lock import locked
+from capacity.store.result import Result
+from flows.request import Request
+from flows.stages import Inputs, ingest_stage, publish_stage, sweep_stage
+
+# The store does the caching. `quote` keeps Prefect from walking through every train in search of futures.
+sweep_task = task(sweep_stage, name="sweep", cache_policy=NO_CACHE, persist_result=False)
+publish_task = task(publish_stage, name="publish", cache_policy=NO_CACHE, persist_result=False)
+
+
+@flow(name="capacity-ingest", persist_result=False)
+def ingest_flow(request: Request) -> quote[Inputs]:
+    """Write the timetables and the network to Parquet, and cut them into tracks."""
+    with locked(request.out):
+        return quote(ingest_stage(request))
+
+
+@flow(name="capacity-audit", persist_result=False)
+def audit_flow(request: Request) -> Result:
+    """Ingest, sweep on Dask, check and publish."""
+    with locked(request.out):
+        inputs = ingest_flow(request)
+        sweep = sweep_task(request, inputs)
+        return publish_task(request, inputs, quote(sweep))

@@ -1,0 +1,133 @@
+"""The Dask cluster: a local one that lives as long as the run, or an existing one."""
+
+import asyncio
+import logging
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+
+import dask
+from capacity.solve import warm_up
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster, Security
+from distributed.versions import VersionMismatchWarning
+
+from capacity.errors import CapacityError, InputError
+from capacity.study import Study
+from capacity.version import VERSION
+from flows.dispatch import WrongVersionError, wait_for_workers
+from flows.interrupts import ctrl_c_held_back
+
+log = logging.getLogger("capacity")
+
+_LOOPBACK = "127.0.0.1"
+_CONNECT_S = 8
+_LOCAL_CONFIG = {
+    "distributed.scheduler.work-stealing-interval": "100ms",
+    # Nobody looks at a dashboard, and its sampling takes time from the search.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+}
+
+
+def scheduler_address(study: Study, workers: int | None, scheduler: str | None) -> str | None:
+    """The existing cluster to use, if any: the command line decides, then the study, then the environment."""
+    if scheduler or workers:
+        return scheduler
+    return study.cluster.scheduler or os.environ.get("DASK_SCHEDULER_ADDRESS") or None
+
+
+@contextmanager
+def open_client(study: Study, workers: int | None = None, scheduler: str | None = None) -> Iterator[Client]:
+    """A client whose workers are ready and run this version of the package."""
+    if address := scheduler_address(study, workers, scheduler):
+        with connect(study, address) as client:
+            if workers:
+                log.warning("--workers has no effect on an existing cluster.")
+            wait_for_workers(client, study.cluster.wait_minutes * 60)
+            yield client
+    else:
+        with _local_client(workers or CPU_COUNT) as client:
+            yield client
+
+
+@contextmanager
+def connect(study: Study, address: str) -> Iterator[Client]:
+    """A client of an existing cluster, whose scheduler and present workers run this version of the package."""
+    security = _security(study)
+    try:
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            client = Client(address, security=security, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise CapacityError(
+            f"Cannot connect to the Dask scheduler at {address} ({error.__cause__ or error}). Check that it is running "
+            "there. A tls:// address needs tls_ca_file, tls_cert and tls_key under [cluster]; a tcp:// one needs none."
+        ) from error
+    with client:
+        _check_versions(client)
+        yield client
+
+
+def _security(study: Study) -> Security:
+    settings = study.cluster
+    if not (settings.tls_ca_file and settings.tls_cert and settings.tls_key):
+        return Security()  # from Dask's own DASK_DISTRIBUTED__COMM__TLS__* variables
+    files = [study.path.parent / file for file in (settings.tls_ca_file, settings.tls_cert, settings.tls_key)]
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"the TLS file {file} does not exist", "Correct its path.", study.path, "[cluster]")
+    authority, certificate, key = map(str, files)
+    return Security(tls_ca_file=authority, tls_client_cert=certificate, tls_client_key=key, require_encryption=True)
+
+
+def _check_versions(client: Client) -> None:
+    # A function of the standard library answers even where the package is missing.
+    answers = client.run(metadata.version, "rotor-capacity", on_error="return")
+    found = {f"worker {address}": answer for address, answer in answers.items()}
+    try:
+        found["scheduler"] = client.run_on_scheduler(metadata.version, "rotor-capacity")
+    except metadata.PackageNotFoundError as missing:
+        found["scheduler"] = missing
+    for process, version in found.items():
+        if version != VERSION:
+            raise WrongVersionError.of(process, version if isinstance(version, str) else "not installed", VERSION)
+
+
+@contextmanager
+def _local_client(workers: int) -> Iterator[Client]:
+    warm_up()  # once here, or each worker would compile for itself
+    with dask.config.set(_LOCAL_CONFIG):
+        # The terminal sends Ctrl-C to the workers too, and each would print a traceback.
+        with ctrl_c_held_back():
+            cluster = _empty_cluster()
+        with cluster, Client(cluster, set_as_default=False) as client:
+            try:
+                cluster.scale(workers)
+                cluster.sync(cluster._correct_state)
+                yield client
+            finally:
+                cluster.sync(_stop_workers, cluster)
+
+
+def _empty_cluster() -> LocalCluster:
+    return LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=True,
+        memory_limit=0,
+        protocol="tcp",
+        security=Security(require_encryption=False),
+        host=_LOOPBACK,
+        dashboard_address=f"{_LOOPBACK}:0",
+        worker_dashboard_address=f"{_LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=False,
+    )
+
+
+async def _stop_workers(cluster: LocalCluster) -> None:
+    """Closing the cluster would first let each worker finish its job, which nobody is waiting for."""
+    await asyncio.gather(*(nanny.close(timeout=1) for nanny in cluster.workers.values()), return_exceptions=True)

@@ -1,0 +1,88 @@
+"""What the terminal shows. Results go to standard output, and everything else to standard error."""
+
+import io
+import logging
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PLAIN_UPDATES = 10
+
+
+def say(message: str) -> None:
+    """Tell the user something, on standard error."""
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """Print a result, on standard output."""
+    print(_printable(text), flush=True)
+
+
+def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Aligned columns, numbers to the right. No cell is cut or wrapped, however narrow the terminal."""
+    from rich.cells import cell_len
+
+    lines: list[Sequence[object]] = [header, *rows]
+    columns = []
+    for column in zip(*lines, strict=True):
+        texts = ["-" if cell is None else str(cell) for cell in column]
+        width = max(map(cell_len, texts))
+        pad = str.ljust if any(isinstance(cell, str) for cell in column[1:]) else str.rjust
+        columns.append([pad(text, width - cell_len(text) + len(text)) for text in texts])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """Yield a function to call as each of `total` things is done. A log file gets ten lines at most."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (TextColumn(label, markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    live = console.is_terminal
+    with Progress(*columns, console=console, transient=True, refresh_per_second=2, disable=not live) as progress:
+        task = progress.add_task(label, total=total)
+
+        def advance() -> None:
+            progress.advance(task)
+            done = int(progress.tasks[0].completed)
+            if not live and done * _PLAIN_UPDATES % total < _PLAIN_UPDATES:
+                say(f"{label}: {done}/{total}")
+
+        yield advance
+
+
+def quiet_libraries() -> None:
+    """Keep Prefect's and Dask's logs off the terminal, unless the environment asks for them, and show our own."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # names that the terminal's encoding lacks
+    show_own_logs()
+
+
+def show_own_logs() -> None:
+    """Send the product's log messages to standard error, as plain sentences."""
+    logger = logging.getLogger("capacity")
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    logger.addHandler(_TO_TERMINAL)
+
+
+class _ToTerminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+_TO_TERMINAL = _ToTerminal()
+
+
+def _printable(text: str) -> str:
+    """Names come from users' files, and must not be able to drive the terminal."""
+    return _CONTROL_CHARACTER.sub("\ufffd", text)

@@ -1,0 +1,57 @@
+"""The scheduled flow, and serving it."""
+
+import hashlib
+import re
+from pathlib import Path
+
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+
+from capacity.errors import CapacityError
+from capacity.store.diff import diff_results
+from capacity.store.lock import locked
+from capacity.store.publish import previous_result
+from capacity.store.result import Result, read_run
+from capacity.study import Effort
+from flows.audit import audit_flow
+from flows.console import quiet_libraries, say
+from flows.request import Request
+from flows.summary import diff_markdown, summary_markdown
+
+
+@flow(name="capacity-nightly", persist_result=False)
+def nightly_flow(
+    study: str,
+    out: str,
+    effort: Effort | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+) -> None:
+    """Audit the study as its files are now, and post the summary and what changed. A failed track fails the run."""
+    quiet_libraries()
+    request = Request(Path(study), Path(out), effort, workers=workers, scheduler=scheduler, report=report)
+    try:
+        with locked(request.out):
+            result = audit_flow(request)
+            _post_artifacts(result, request.out)
+        if failed := result.run["failed"]:
+            raise CapacityError(f"{failed} tracks failed. The summary artifact gives the causes.")
+    except CapacityError as error:
+        say(f"The run failed: {error}")
+        raise
+    say(f"{result.run['finished_at']}: {result.run['computed']} tracks computed, {result.run['reused']} reused.")
+
+
+def label(out: Path) -> str:
+    """A name for the deployment and its artifacts, in the few characters that Prefect allows, one for each folder."""
+    digest = hashlib.sha256(bytes(out.resolve())).hexdigest()[:6]
+    return "-".join([*re.findall(r"[a-z0-9]+", out.resolve().name.lower()), digest])
+
+
+def _post_artifacts(result: Result, out: Path) -> None:
+    create_markdown_artifact(summary_markdown(result), f"capacity-summary-{label(out)}", "Capacity of each track")
+    if read_run(out)["run_id"] == result.run["run_id"]:
+        before = previous_result(out)
+        changes = diff_markdown(diff_results(before, result)) if before else "This is the first run."
+        create_markdown_artifact(changes, f"capacity-diff-{label(out)}", "Changes since the last run")
