@@ -1,0 +1,82 @@
+"""Sets of clock times."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from capacity.model import DAY
+
+# The first second of a stretch and the first second after it.
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Times:
+    """A set of whole seconds that repeats daily. `edges` holds the start and the end of each span, in order."""
+
+    edges: tuple[int, ...] = ()
+
+    @staticmethod
+    def of(spans: Iterable[Span]) -> "Times":
+        """The seconds in any of the spans, which may be empty, overlap and lie on any day."""
+        pieces = []
+        for start, end in spans:
+            if start < 0 or end > DAY:
+                start, end = start % DAY, start % DAY + min(end - start, DAY)
+                if end > DAY:
+                    pieces.append((0, end - DAY))
+                    end = DAY
+            if start < end:
+                pieces.append((start, end))
+        edges: list[int] = []
+        reached = -1
+        for start, end in sorted(pieces):
+            if start > reached:
+                edges += start, end
+                reached = end
+            elif end > reached:
+                edges[-1] = reached = end
+        return Times(tuple(edges))
+
+    def __iter__(self) -> Iterator[Span]:
+        return zip(self.edges[::2], self.edges[1::2], strict=True)
+
+    def __bool__(self) -> bool:
+        return bool(self.edges)
+
+    def __invert__(self) -> "Times":
+        edges = self.edges[1:] if self.edges[:1] == (0,) else (0, *self.edges)
+        return Times(edges[:-1] if edges[-1:] == (DAY,) else (*edges, DAY))
+
+    def __or__(self, other: "Times") -> "Times":
+        return Times.of([*self, *other]) if self and other else self or other
+
+    def __and__(self, other: "Times") -> "Times":
+        return ~(~self | ~other)
+
+    def later(self, least: int, most: int) -> "Times":
+        """The times from `least` to `most` seconds after one of these."""
+        return Times.of([(start + least, end + most) for start, end in self])
+
+    def mirrored(self) -> "Times":
+        """These times with the clock running backwards."""
+        return Times.of([(DAY + 1 - end, DAY + 1 - start) for start, end in self])
+
+    def round_the_clock(self) -> list[Span]:
+        """The spans, with the two that meet at midnight as one."""
+        spans = list(self)
+        if len(spans) > 1 and spans[0][0] == 0 and spans[-1][1] == DAY:
+            return [*spans[1:-1], (spans[-1][0], spans[0][1] + DAY)]
+        return spans
+
+    def next(self, time: int) -> int:
+        """The first of these times at or after `time`, on whichever day. The set must not be empty."""
+        clock = time % DAY
+        place = bisect_right(self.edges, clock)
+        if place % 2:
+            return time
+        return time - clock + (self.edges[place] if place < len(self.edges) else DAY + self.edges[0])
+
+
+NEVER = Times()
+ALWAYS = ~NEVER
