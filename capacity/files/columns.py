@@ -1,0 +1,179 @@
+"""Finding a table's header in a grid, and reading its columns with errors that name the cell."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from capacity.errors import InputError
+from capacity.files.grids import HEAD_ROWS, Grid
+from capacity.files.spelling import name_key, nearest, plain, quoted
+from capacity.model import Notice
+
+_UNIT = re.compile(r"[(\[].*[)\]]$")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,])\d{3}(?!(?P=group))[.,]\d+")
+_CHAINAGE = re.compile(r"[a-z]*(\d+)\+(\d{3})")
+_NO_VALUE = re.compile(r"[-–—―─]*|n/?a|#n/a|null|none|nan|nat|\\n")
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell that should hold a time or a number says that there is none."""
+    return bool(_NO_VALUE.fullmatch(name_key(text)))
+
+
+def parse_number(text: str) -> float:
+    """A number with a decimal point or comma, or a chainage such as K12+300. NaN for none."""
+    if is_blank(text):
+        return np.nan
+    text = name_key(text).replace("−", "-").replace("'", "")
+    if chainage := _CHAINAGE.fullmatch(text):
+        return int(chainage[1]) + int(chainage[2]) / 1000
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped["group"], "")
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(text)
+    return float(text.replace(",", "."))
+
+
+def _heading_key(heading: str) -> str:
+    return re.sub(r"[_\-.:#*]", "", _UNIT.sub("", name_key(heading)))
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under a header, with the known columns under their proper names."""
+
+    grid: Grid
+    cells: pd.DataFrame
+    notices: tuple[Notice, ...] = ()
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def only(self, rows: pd.Series | np.ndarray) -> "Table":
+        """The table with just these rows."""
+        return Table(self.grid, self.cells[rows], self.notices)
+
+    def error(self, row: int, column: str, problem: str, remedy: str) -> InputError:
+        """An error in one cell."""
+        return self.grid.error(problem, remedy, f"row {row}", f"column {column}")
+
+    def refuse(self, bad: pd.Series | np.ndarray, column: str, problem: str, remedy: str) -> None:
+        """Raise an error at the first bad row, if any. `{}` in the problem stands for the cell's text."""
+        rows = self.cells.index[np.asarray(bad)]
+        if len(rows):
+            others = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+            value = quoted([self.cells.at[rows[0], column]])
+            raise self.error(rows[0], column, problem.format(value) + others, remedy)
+
+    def values(self, column: str, parse: Callable[[str], float], what: str, remedy: str) -> np.ndarray:
+        """A column as floats, NaN where it is absent. Each different text is parsed once."""
+        if column not in self:
+            return np.full(len(self.cells), np.nan)
+        texts = self.cells[column].cat
+        parsed, bad = np.full(len(texts.categories), np.nan), np.zeros(len(texts.categories), bool)
+        for code, text in enumerate(texts.categories.tolist()):
+            try:
+                parsed[code] = parse(text)
+            except (ValueError, KeyError):
+                bad[code] = True
+        codes = texts.codes.to_numpy()
+        self.refuse(bad[codes], column, f"{{}} is not {what}", remedy)
+        return parsed[codes]
+
+    def numbers(self, column: str) -> np.ndarray:
+        """A column of numbers, NaN where it is blank or absent."""
+        return self.values(column, parse_number, "a number", "Write it like 12 or 12.5, with no unit.")
+
+    def filled_down(self, column: str) -> pd.Series:
+        """A column whose blank cells, and ditto marks, repeat the cell above."""
+        cells = self.cells[column]
+        filled = cells.mask(cells.isin(["", '"', "〃", "同上"])).ffill()
+        self.refuse(filled.isna(), column, f"the first row names no {column}", f"Name the {column} there.")
+        return filled
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns that a table must and may have, each with the other headings that it goes by."""
+
+    required: Mapping[str, str]
+    optional: Mapping[str, str]
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        named = {**self.required, **self.optional}
+        return {_heading_key(heading): name for name, others in named.items() for heading in (name, *others.split())}
+
+    def count_required(self, row: Sequence[str]) -> int:
+        """How many of the required columns a row would name, were it the header."""
+        return len(self.required.keys() & {self._by_key.get(_heading_key(cell)) for cell in row})
+
+    def best_header(self, grid: Grid) -> tuple[int, int]:
+        """How many required columns the likeliest header names, and its row number."""
+        counts = [self.count_required(row) for row in grid.rows(HEAD_ROWS)] or [0]
+        return max(counts), counts.index(max(counts)) + 1
+
+    def read(self, grid: Grid) -> Table:
+        """The table in a grid, without its title, its empty rows and repeats of its header."""
+        found, row = self.best_header(grid)
+        header = grid.rows(row)[-1] if len(grid.cells) else []
+        positions = self._positions(header, grid, row)
+        if found < len(self.required):
+            missing = [name for name in self.required if name not in positions]
+            problem = f"the header has no column {quoted(missing)}; it has {quoted(filter(None, header)) or 'none'}"
+            raise grid.error(problem, f"The header needs {', '.join(self.required)}.", f"row {row}")
+        body = grid.cells.iloc[row:]
+        cells = pd.DataFrame({name: body[position] for name, position in positions.items()})
+        repeats = np.logical_and.reduce([cells[name] == header[positions[name]] for name in self.required])
+        wanted = (cells != "").any(axis=1) & ~repeats
+        _check_no_overflow(grid, body[wanted], header)
+        table = Table(grid, cells[wanted], self._near_misses(header, positions, grid))
+        _check_no_swallowed_rows(table)
+        return table
+
+    def _positions(self, header: list[str], grid: Grid, row: int) -> dict[str, int]:
+        """Where each known column is. A column's proper name wins over its other headings."""
+        found: dict[str, list[int]] = {}
+        for position, heading in enumerate(header):
+            if name := self._by_key.get(_heading_key(heading)):
+                found.setdefault(name, []).append(position)
+        positions = {}
+        for name, places in found.items():
+            best = [place for place in places if _heading_key(header[place]) == _heading_key(name)] or places
+            if len(best) > 1:
+                problem = f"the columns {quoted(header[place] for place in best)} both stand for {name}"
+                raise grid.error(problem, "Remove or rename one of them.", f"row {row}")
+            positions[name] = best[0]
+        return positions
+
+    def _near_misses(self, header: list[str], positions: dict[str, int], grid: Grid) -> tuple[Notice, ...]:
+        """Warn of unknown columns that look like a slip for an optional one, whose default would then apply."""
+        absent = [name for name in self.optional if name not in positions]
+        unknown = [heading for heading in header if heading and _heading_key(heading) not in self._by_key]
+        return tuple(
+            Notice("column_ignored", f'{grid.file.name}: the column "{heading}" is ignored. Is it "{close[0]}"?')
+            for heading in unknown
+            if (close := nearest(plain(heading), absent, count=1, cutoff=0.75))
+        )
+
+
+def _check_no_overflow(grid: Grid, body: pd.DataFrame, header: list[str]) -> None:
+    """In a text file, a cell beyond the header means that an unquoted delimiter has shifted the row."""
+    width = max(position for position, heading in enumerate(header) if heading) + 1
+    overflowing = body.index[(body.iloc[:, width:] != "").any(axis=1)]
+    if len(overflowing) and not grid.sheet:
+        remedy = "Put quotes round any value that holds the delimiter, or give the extra column a heading."
+        raise grid.error("the row has more cells than the header", remedy, f"row {overflowing[0]}")
+
+
+def _check_no_swallowed_rows(table: Table) -> None:
+    """A stray quote takes the rows that follow it into one cell."""
+    for name, column in table.cells.items():
+        texts = column.cat.categories
+        if len(swallowing := texts[texts.str.contains(r"[,;\t].*\n|\n.*[,;\t]")]):
+            table.refuse(column.isin(swallowing), name, "{} runs over several rows", "Remove the stray quote.")

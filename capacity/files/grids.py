@@ -1,0 +1,195 @@
+"""CSV, Excel and Parquet files as grids of text, before anything is known about their columns."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from python_calamine import CalamineError, CalamineWorkbook
+
+from capacity.errors import InputError
+from capacity.files.limits import check_bytes, check_calls
+from capacity.files.spelling import trim
+
+HEAD_ROWS = 60
+ZIP, OLD_EXCEL, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_DELIMITERS = ",;\t|，"
+_SPARE_COLUMNS = 4
+_EXPORT_AGAIN = "Copy or export it again."
+_EXCEL_EPOCH = datetime(1899, 12, 31)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Trimmed text in categorical columns. Rows are numbered from 1, as an editor or a spreadsheet shows them."""
+
+    file: Path
+    sheet: str
+    cells: pd.DataFrame
+
+    def rows(self, most: int | None = None) -> list[list[str]]:
+        """The first rows, or all of them, as lists."""
+        return self.cells.iloc[:most].to_numpy(dtype=object).tolist()
+
+    @property
+    def part(self) -> str:
+        """The sheet as it is named in messages; empty for a file with no sheets."""
+        return f'sheet "{self.sheet}"' if self.sheet else ""
+
+    def error(self, problem: str, remedy: str, *places: str) -> InputError:
+        """An error at a place in this grid."""
+        return InputError(problem, remedy, self.file, ", ".join(filter(None, (self.part, *places))))
+
+
+def recode(column: pd.Series, convert: Callable[[Any], str]) -> pd.Series:
+    """A categorical column of text, converting each different value once. Missing values become empty."""
+    column = column.astype("category")
+    codes, texts = pd.factorize(np.array([*map(convert, column.cat.categories.tolist()), ""], dtype=object))
+    recoded = pd.Categorical.from_codes(codes[column.cat.codes.to_numpy()], pd.Index(texts, dtype=str))
+    return pd.Series(recoded, index=column.index)
+
+
+def binary_grids(data: bytes, file: Path) -> list[Grid] | None:
+    """The sheets of a workbook, or a Parquet file's table. None for any other file."""
+    if data.startswith(PARQUET):
+        return [_parquet_grid(data, file)]
+    if data.startswith(ZIP):
+        open_zip(data, file)
+    return list(_workbook_grids(data, file)) if data.startswith((ZIP, OLD_EXCEL)) else None
+
+
+def open_zip(data: bytes, file: Path) -> zipfile.ZipFile:
+    """An archive that is whole and not too large once unpacked."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise InputError("the archive or workbook is damaged or cut short", _EXPORT_AGAIN, file) from None
+    check_bytes(sum(member.file_size for member in archive.infolist()), file)
+    return archive
+
+
+def text_grid(text: str, file: Path, known_cells: Callable[[Sequence[str]], int]) -> Grid:
+    """Delimited text, split at the delimiter that gives a row with the most `known_cells`."""
+    heads = {delimiter: _head(text, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(heads, key=lambda mark: (max(map(known_cells, heads[mark]), default=0), sum(map(len, heads[mark]))))
+    width = max(map(len, heads[delimiter]), default=1)
+    _check_last_line(text, delimiter, heads[delimiter], file)
+    if not delimiter.isascii():
+        text, delimiter = text.replace(delimiter, ","), ","
+    try:
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            # A blank first row of full width makes the parser accept ragged rows, and counts the others from 1.
+            cells = pd.read_csv(
+                io.BytesIO((delimiter * (width + _SPARE_COLUMNS) + "\n").encode() + text.encode()),
+                sep=delimiter,
+                header=None,
+                dtype="category",
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        raise _unsplittable(str(error), file) from None
+    return _grid(file, "", (cells[column].iloc[1:] for column in cells))
+
+
+def _head(text: str, delimiter: str) -> list[list[str]]:
+    lines = io.StringIO(text[: 1 << 20])
+    try:
+        rows = islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), HEAD_ROWS)
+        return [[trim(cell) for cell in row] for row in rows]
+    except csv.Error:
+        return []
+
+
+def _check_last_line(text: str, delimiter: str, head: list[list[str]], file: Path) -> None:
+    """Refuse a file that stops in the middle of a row, where its other rows are all of one length."""
+    last = text[text.rfind("\n") + 1 :]
+    widths = {len(row) for row in head[:-1] if sum(map(bool, row)) > 1}
+    if delimiter in last and len(widths) == 1 and last.count(delimiter) + 1 < min(widths):
+        line = text.count("\n") + 1
+        raise InputError(f'the file is cut short in the middle of "{last[:60]}"', _EXPORT_AGAIN, file, f"row {line}")
+
+
+def _unsplittable(message: str, file: Path) -> InputError:
+    if found := re.search(r"fields in line (\d+)", message):
+        remedy = "Put quotes round any value that holds the delimiter."
+        return InputError("the row has more cells than the others", remedy, file, f"row {int(found[1]) - 1}")
+    found = re.search(r"starting at row (\d+)", message)
+    remedy = "Close the quote, or export the file again if it was cut short."
+    return InputError("a quoted value never ends", remedy, file, f"row {found[1]}" if found else None)
+
+
+def _workbook_grids(data: bytes, file: Path) -> Iterator[Grid]:
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name in workbook.sheet_names:
+            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            columns = (pd.Series([cell_text(cell) for cell in column]) for column in zip(*rows, strict=True))
+            yield _grid(file, name, columns)
+    except CalamineError as error:
+        raise InputError(
+            f"it cannot be opened as a workbook ({error})",
+            "Save it again as .xlsx with no password. A GTFS feed needs its stop_times.txt.",
+            file,
+        ) from None
+
+
+def _parquet_grid(data: bytes, file: Path) -> Grid:
+    try:
+        parquet = pq.ParquetFile(pa.BufferReader(data))
+        check_calls(parquet.metadata.num_rows, file)
+        groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
+        check_bytes(sum(group.total_byte_size for group in groups), file)
+        table = parquet.read([field.name for field in parquet.schema_arrow if not pa.types.is_nested(field.type)])
+    except (pa.ArrowException, OSError):
+        raise InputError("the Parquet file is damaged or cut short", _EXPORT_AGAIN, file) from None
+    return _grid(file, "", map(_parquet_column, table.column_names, table.columns))
+
+
+def _parquet_column(name: str, values: pa.ChunkedArray) -> pd.Series:
+    """A column as text, under its name, so that it reads like any other table."""
+    texts = recode(values.to_pandas(), cell_text).array
+    return pd.Series(pd.api.types.union_categoricals([pd.Categorical(pd.Index([name], dtype=str)), texts]))
+
+
+def _grid(file: Path, sheet: str, columns: Iterable[pd.Series]) -> Grid:
+    cells = pd.DataFrame({number: recode(column, trim) for number, column in enumerate(columns)})
+    cells.index = pd.RangeIndex(1, len(cells) + 1)
+    return Grid(file, sheet, cells)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as it would be written in a CSV file."""
+    match value:
+        case str():
+            return value
+        case bool():
+            return str(int(value))
+        case float() if value.is_integer():
+            return str(int(value))
+        case bytes():
+            return value.decode("utf-8", "replace")
+        case timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        case time():
+            return cell_text(datetime.combine(_EXCEL_EPOCH, value, tzinfo=None))
+        case datetime():
+            # Excel keeps 25:10 as a time on the first day of 1900.
+            midnight = _EXCEL_EPOCH if value.year == 1900 else datetime.combine(value, time(), tzinfo=None)
+            return cell_text(value.replace(tzinfo=None) - midnight)
+        case date():
+            return cell_text(datetime.combine(value, time()))
+    return "" if value is None else str(value)

@@ -1,0 +1,122 @@
+"""Accounting for every train and station, because a train dropped in silence inflates the spare capacity."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from capacity.files.spelling import nearest, quoted
+from capacity.model import DIRECTIONS, Notice
+from capacity.network.journeys import Journeys
+from capacity.network.layout import Layout
+from capacity.store.schemas import SCHEMAS
+from capacity.timetable.calls import UNDATED, group_ends, group_starts
+
+# Comparing spellings is slow, and past this many the cause is not a slip of the pen.
+_MOST_SPELLING_HINTS = 100
+
+
+def account_for_trains(
+    journeys: Journeys, visits: pd.DataFrame, layout: Layout, notices: Iterable[Notice]
+) -> pd.DataFrame:
+    """One row for each track that a train is on, or one with the reason why it is on none."""
+    trains, first_visits = journeys.trains, visits[visits["visit"] == 0]
+    sections = pd.DataFrame(
+        [(section.name, section.skip_reason and f"skipped: {section.skip_reason}") for section in layout.sections],
+        columns=["section", "reason"],
+    )
+    placed = trains.iloc[first_visits["train"]].reset_index(drop=True)
+    placed = placed.assign(
+        train=first_visits["name"].array,
+        layer=first_visits["layer"].array,
+        direction=np.array(DIRECTIONS)[first_visits["track"] % 2],
+        **sections.iloc[first_visits["track"] // 2].reset_index(drop=True),
+    )
+    counted = trains["train"].isin(trains["train"].iloc[first_visits["train"].unique()])
+    unplaced = trains.assign(reason=_reasons(journeys, layout))[~counted].drop_duplicates("train")
+    untimed = pd.Series([notice.train for notice in notices if notice.kind == "train_without_times"], dtype=str)
+    untimed = pd.DataFrame({"train": untimed[~untimed.isin(trains["train"])].unique(), "reason": "it has no times"})
+    table = pd.concat([placed, unplaced, untimed]).reindex(columns=SCHEMAS["trains"].names)
+    return table.fillna("").astype(str).sort_values("train", kind="stable", ignore_index=True)
+
+
+def _reasons(journeys: Journeys, layout: Layout) -> np.ndarray:
+    """For each train, why it would be on no track."""
+    train, station = journeys.calls["train"].to_numpy(), journeys.calls["station"].to_numpy()
+    calls_on_network = np.bincount(train, weights=station < len(layout.names))
+    along_a_block = ~group_ends(train) & ~np.isnan(layout.block_km(station, np.roll(station, -1)))
+    dated = journeys.trains["days_before"].to_numpy() != UNDATED
+    reasons = {
+        "none of its stations is in the network": calls_on_network == 0,
+        "only one of its calls is in the network": calls_on_network == 1,
+        "it enters its sections on another day": dated & (np.bincount(train, weights=along_a_block) > 0),
+    }
+    return np.select(list(reasons.values()), list(reasons), "no two of its consecutive calls lie along a section")
+
+
+def trains_on_no_track(trains: pd.DataFrame) -> Iterator[Notice]:
+    """One notice for each reason, from the account of the trains."""
+    for reason, names in trains[trains["section"] == ""].groupby("reason")["train"]:
+        count = "1 train is" if len(names) == 1 else f"{len(names):,} trains are"
+        yield Notice("trains_on_no_track", f"{count} on no track ({reason}): {quoted(names, most=5)}.")
+
+
+def unnamed_stations(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
+    """Stations of the network that no train names, with the nearest spellings among those off the network."""
+    named = np.bincount(journeys.calls["station"], minlength=len(layout.names))
+    others = journeys.stations[len(layout.names) :]
+    section_of = {node: section.name for section in layout.sections[::-1] for node in section.nodes}
+    for count, node in enumerate(np.flatnonzero(named[: len(layout.names)] == 0)):
+        name = layout.names[node]
+        close = nearest(name, others, cutoff=0.45) if count < _MOST_SPELLING_HINTS else []
+        hint = (
+            f" The timetable has {quoted(close)}: if one is the same station, add it to the aliases." if close else ""
+        )
+        yield Notice("station_not_found", f'No train names the station "{name}".{hint}', section_of[node], station=name)
+
+
+def leaving_the_network(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
+    """Trains that may be missing from blocks that they use, because of a call off the network."""
+    calls = journeys.calls
+    train, station = calls["train"].to_numpy(), calls["station"].to_numpy()
+    off = station >= len(layout.names)
+    after_on, before_on = ~group_starts(train) & ~np.roll(off, 1), ~group_ends(train) & ~np.roll(off, -1)
+    names, numbers = journeys.stations, journeys.trains["train"].to_numpy()
+
+    rows = np.flatnonzero(off & after_on & before_on)
+    detours = pd.DataFrame({"start": station[rows - 1], "via": station[rows], "end": station[rows + 1]})
+    for (start, via, end), group in detours[detours["start"] != detours["end"]].groupby(["start", "via", "end"]):
+        message = (
+            f'Between {names[start]} and {names[end]}, trains that go by "{names[via]}" are not counted, because it '
+            f"is not in the network: {quoted(numbers[train[rows[group.index]]], most=3)}. "
+            "If it lies on the line, add it as a station or an alias."
+        )
+        yield Notice("off_network_between", message, station=names[via])
+
+    stops_only = np.bincount(train, weights=~calls["stops"] & ~calls["estimated"])[train] == 0
+    edges = np.concatenate([np.flatnonzero(off & after_on) - 1, np.flatnonzero(off & before_on) + 1])
+    section_ends = [section.nodes[end] for section in layout.sections for end in (0, -1)]
+    edges = edges[stops_only[edges] & ~np.isin(station[edges], section_ends)]
+    for node, group in pd.Series(numbers[train[edges]]).groupby(station[edges]):
+        message = (
+            f"Trains that list stops only go between {names[node]} and a stop off the network, and are not counted "
+            f"beyond {names[node]}: {quoted(group.unique(), most=3)}. If they run on along the line, extend the network."
+        )
+        yield Notice("leaves_midway", message, station=names[node])
+
+
+def doubtful_rule_set(journeys: Journeys) -> Iterator[Notice]:
+    """Chinese numbering takes five-digit trains off the diagram, which is wrong on most other railways."""
+    caught = journeys.trains["rule"] == "other numbers of five digits"
+    if caught.any() and not has_chinese(journeys.stations):
+        message = (
+            f"{caught.sum():,} trains count as through freight, and are redrawn, only because their numbers have five "
+            'digits, as in China. If that is wrong here, set rule_set = "none" under [layers].'
+        )
+        yield Notice("rule_set_doubtful", message)
+
+
+def has_chinese(names: Iterable[str]) -> bool:
+    """Whether any of the names is written in Chinese characters."""
+    return any(re.search(r"[\u4e00-\u9fff]", name) for name in names)

@@ -1,0 +1,112 @@
+"""Passing times for the stations that a train runs through and does not list."""
+
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from capacity.files.limits import check_calls
+from capacity.model import Notice
+from capacity.network.journeys import Journeys
+from capacity.network.layout import Layout
+from capacity.network.ways import Way, Ways
+from capacity.timetable.calls import group_ends, spans
+from capacity.timetable.days import interpolate
+
+# A way is doubted when it needs this speed, and this many times the train's speed elsewhere.
+_DOUBTFUL_KMH, _DOUBTFUL_RATIO = 140, 2
+
+
+def fill_passing_times(journeys: Journeys, layout: Layout) -> tuple[Journeys, list[Notice]]:
+    """Add the stations between two calls, timed by distance. Nothing is added next to a call off the network."""
+    gaps = _gaps(journeys.calls, layout)
+    kinds = gaps.groupby(["start", "end", "lists_passes"])
+    ways = _find_ways(kinds.size().index.tolist(), layout)
+    gaps["way"] = kinds.ngroup()
+    calls, moved_to = _insert(journeys.calls, gaps, ways)
+    distance = _time_by_distance(calls, layout)
+    gaps["kmh"], gaps["usual_kmh"] = _speeds(calls, distance, moved_to[gaps["row"]], moved_to[gaps["row"] + 1])
+    return replace(journeys, calls=calls), _notices(gaps, ways, journeys)
+
+
+def _gaps(calls: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The rows after which a train goes on to a station of the network that is not a neighbour."""
+    train, start = calls["train"].to_numpy(), calls["station"].to_numpy()
+    end = np.roll(start, -1)
+    on_network = np.maximum(start, end) < len(layout.names)
+    rows = np.flatnonzero(~group_ends(train) & on_network & np.isnan(layout.block_km(start, end)))
+    lists_passes = np.bincount(train, weights=~calls["stops"] & ~calls["estimated"]) > 0
+    columns = {"train": train[rows], "start": start[rows], "end": end[rows], "lists_passes": lists_passes[train[rows]]}
+    return pd.DataFrame({"row": rows} | columns)
+
+
+def _find_ways(wanted: list[tuple[int, int, bool]], layout: Layout) -> list[Way | None]:
+    """A train that lists passes has left the network if it skips a section's end; one that lists stops has not."""
+    finder = Ways(layout)
+    ends: dict[int, list[int]] = {}
+    for start, end, lists_passes in wanted:
+        if not lists_passes:
+            ends.setdefault(start, []).append(end)
+    shortest = {start: finder.shortest(start, targets) for start, targets in ends.items()}
+    return [
+        finder.within_a_section(start, end) if lists_passes else shortest[start].get(end)
+        for start, end, lists_passes in wanted
+    ]
+
+
+def _insert(calls: pd.DataFrame, gaps: pd.DataFrame, ways: list[Way | None]) -> tuple[pd.DataFrame, np.ndarray]:
+    """The calls with a row, as yet untimed, for each station passed; and where each old row now is."""
+    passed = [way.stations[1:-1] if way else [] for way in ways]
+    lengths = np.array([len(stations) for stations in passed], np.int64)
+    way = gaps["way"].to_numpy()
+    copies = np.ones(len(calls), np.int64)
+    copies[gaps["row"]] += lengths[way]
+    check_calls(int(copies.sum()), None)
+    moved_to = np.cumsum(copies) - copies
+    filled = {name: np.repeat(column.to_numpy(), copies) for name, column in calls.items()}
+    added = spans(moved_to[gaps["row"]] + 1, lengths[way])
+    all_passed = np.fromiter(chain.from_iterable(passed), np.int32)
+    filled["station"][added] = all_passed[spans((np.cumsum(lengths) - lengths)[way], lengths[way])]
+    filled["stops"][added], filled["estimated"][added] = False, True
+    return pd.DataFrame(filled, copy=False), moved_to
+
+
+def _time_by_distance(calls: pd.DataFrame, layout: Layout) -> np.ndarray:
+    """Time the estimated rows in place, and return the metres run up to each row."""
+    station, estimated = calls["station"].to_numpy(), calls["estimated"].to_numpy()
+    km = np.nan_to_num(layout.block_km(np.roll(station, 1), station), nan=layout.blocks["km"].median())
+    metres = np.cumsum(np.maximum(1, np.round(km * 1000)).astype(np.int64))
+    times = interpolate(calls["arrival"].to_numpy(), calls["departure"].to_numpy(), ~estimated, metres, estimated)
+    calls.loc[estimated, "arrival"] = calls.loc[estimated, "departure"] = times.astype(np.int32)
+    return metres
+
+
+def _speeds(calls: pd.DataFrame, metres: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The km/h from each start row to its end row, and over the whole journey of the same train."""
+    train, arrival, departure = (calls[name].to_numpy() for name in ("train", "arrival", "departure"))
+    first, last = np.searchsorted(train, train[start]), np.searchsorted(train, train[start], "right") - 1
+    return tuple(
+        3.6 * (metres[to] - metres[since]) / np.maximum(60, arrival[to] - departure[since])
+        for since, to in ((start, end), (first, last))
+    )
+
+
+def _notices(gaps: pd.DataFrame, ways: list[Way | None], journeys: Journeys) -> list[Notice]:
+    unfilled = np.array([way is None for way in ways], bool)[gaps["way"]]
+    ambiguous = np.array([way is not None and way.other_via is not None for way in ways], bool)[gaps["way"]]
+    too_fast = ~unfilled & (gaps["kmh"] > np.maximum(_DOUBTFUL_KMH, _DOUBTFUL_RATIO * gaps["usual_kmh"]))
+    trains, names, notices = journeys.trains["train"].tolist(), journeys.stations, []
+    for gap in gaps.assign(too_fast=too_fast)[unfilled | ambiguous | too_fast].itertuples():
+        way, leg = ways[gap.way], f"Train {trains[gap.train]} goes from {names[gap.start]} to {names[gap.end]}"
+        if way is None:
+            why = "it lists passes and no one section has both" if gap.lists_passes else "no sections join them"
+            kind, message = "gap_not_filled", f"{leg}, and is not counted in between: {why}."
+        elif way.other_via is not None:
+            taken = f"It is counted by {names[way.stations[-2]]}; the way by {names[way.other_via]} is about as short"
+            kind, message = "way_ambiguous", f"{leg}. {taken}. List a station in between to settle it."
+        else:
+            doubt = f"by {names[way.stations[1]]}, which needs {gap.kmh:.0f} km/h"
+            kind, message = "way_doubtful", f"{leg}, and is counted {doubt}. Is a line missing from the network?"
+        notices.append(Notice(kind, message, train=trains[gap.train], station=names[gap.start]))
+    return notices

@@ -1,0 +1,138 @@
+"""Reading and checking the network table."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from capacity.files.columns import Columns, Table
+from capacity.files.grids import binary_grids, text_grid
+from capacity.files.limits import MAX_STATIONS
+from capacity.files.spelling import name_key, trim
+from capacity.files.text import decode, read_bytes
+from capacity.model import DAY, Notice
+
+COLUMNS = Columns(
+    required={
+        "section": "section_name 区段 區段 区段名称",
+        "station": "station_name 站名 车站 車站 车站名称",
+        "km": "kilometre kilometer kilometres kilometers chainage 里程 公里 公里标",
+    },
+    optional={
+        "station_tracks": "股道 股道数 股道數 到发线 到发线数",
+        "run_down": "下行标尺 下行標尺",
+        "run_up": "上行标尺 上行標尺",
+        "line_tracks": "正线数 正線數",
+        "aliases": "alias 别名 別名",
+    },
+)
+STATIONS = pa.schema(
+    {
+        "section": pa.string(),
+        "station": pa.string(),
+        "km": pa.float64(),
+        "station_tracks": pa.int32(),
+        "run_down_s": pa.float64(),  # for the block between this row and the row above; missing where not given
+        "run_up_s": pa.float64(),
+        "line_tracks": pa.int32(),
+        "aliases": pa.string(),
+    }
+)
+DEFAULT_TRACKS = 2
+_MOST_TRACKS = 999
+_FARTHEST_KM = 100_000
+
+
+def read_stations(file: Path) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
+    """The rows of a network table, checked, with each section's rows together."""
+    table, notices = _find_table(file)
+    if table.cells.empty:
+        raise table.grid.error("the network has no stations", "Add one row a station under the header.")
+    sections = table.filled_down("section")
+    cells = table.cells.assign(section=sections).iloc[np.argsort(pd.factorize(sections)[0], kind="stable")]
+    table = Table(table.grid, cells)
+    table.refuse(cells["station"] == "", "station", "the row names no station", "Name it, or remove the row.")
+    stations = pd.DataFrame(
+        {
+            "section": cells["section"].astype(str),
+            "station": cells["station"].astype(str),
+            "km": table.numbers("km"),
+            "station_tracks": _track_counts(table, "station_tracks"),
+            "run_down_s": _ruler(table, "run_down"),
+            "run_up_s": _ruler(table, "run_up"),
+            "line_tracks": _track_counts(table, "line_tracks"),
+            "aliases": cells["aliases"].astype(str) if "aliases" in table else "",
+        }
+    )
+    _check_sections(table, stations)
+    _check_km(table, stations)
+    _check_aliases(table, stations)
+    return stations.reset_index(drop=True), notices
+
+
+def split_aliases(text: str) -> list[str]:
+    """The names in a cell of the `aliases` column."""
+    return [alias for part in text.replace("｜", "|").split("|") if (alias := trim(part))]
+
+
+def _find_table(file: Path) -> tuple[Table, tuple[Notice, ...]]:
+    data, notices = read_bytes(file), tuple[Notice, ...]()
+    grids = binary_grids(data, file)
+    if grids is None:
+        text, notices = decode(data, file)
+        grids = [text_grid(text, file, COLUMNS.count_required)]
+    first, *others = sorted(grids, key=lambda grid: -COLUMNS.best_header(grid)[0])
+    if others and COLUMNS.best_header(others[0])[0] == len(COLUMNS.required):
+        raise others[0].error(f"there is a network table in {first.part} too", "Put all sections in one sheet.")
+    table = COLUMNS.read(first)
+    return table, notices + table.notices
+
+
+def _track_counts(table: Table, column: str) -> np.ndarray:
+    counts = np.nan_to_num(table.numbers(column), nan=DEFAULT_TRACKS)
+    bad = (counts < 1) | (counts > _MOST_TRACKS) | (counts % 1 != 0)
+    table.refuse(bad, column, "{} is not a number of tracks", "Write a whole number, 1 or more.")
+    return counts.astype(np.int32)
+
+
+def _ruler(table: Table, column: str) -> np.ndarray:
+    """Seconds for each block. A section's first row has no block above it."""
+    seconds = np.round(table.numbers(column) * 60)
+    section = table.cells["section"]
+    first, last = ~section.duplicated().to_numpy(), ~section.duplicated(keep="last").to_numpy()
+    remedy = "Write the minutes for the block between each row and the row above."
+    shifted = first & (seconds > 0) & section.isin(section[last & np.isnan(seconds)]).to_numpy()
+    table.refuse(shifted, column, "{} stands on the section's first row, and its last row has none", remedy)
+    seconds[first] = np.nan
+    table.refuse((seconds <= 0) | (seconds >= DAY), column, "{} is not a running time", remedy)
+    return seconds
+
+
+def _check_sections(table: Table, stations: pd.DataFrame) -> None:
+    size = stations.groupby("section")["station"].transform("size")
+    table.refuse(size < 2, "section", "the section {} has only one station", "List at least two, or mend its name.")
+    problem = f"the section {{}} has more than the limit of {MAX_STATIONS} stations"
+    table.refuse((size > MAX_STATIONS) & ~stations["section"].duplicated(), "section", problem, "Split it.")
+    twice = stations.assign(key=stations["station"].map(name_key)).duplicated(["section", "key"])
+    table.refuse(twice, "station", "{} is in its section twice", "List it once. Split a ring into two sections.")
+
+
+def _check_km(table: Table, stations: pd.DataFrame) -> None:
+    km = stations["km"]
+    table.refuse(~(km.abs() < _FARTHEST_KM), "km", "{} is not a station's km", "Give its distance in kilometres.")
+    # Kilometre posts may count either way along a section. Most of its blocks show which.
+    steps = np.sign(km.groupby(stations["section"]).diff())
+    way = np.where(steps.groupby(stations["section"]).transform("sum") < 0, -1, 1)
+    remedy = "List a section's stations in running order, each farther along than the one above."
+    table.refuse(steps * way <= 0, "km", "the km {} is out of order", remedy)
+
+
+def _check_aliases(table: Table, stations: pd.DataFrame) -> None:
+    owners = {name_key(name): name for name in stations["station"]}
+    for row, station, aliases in stations[["station", "aliases"]].itertuples():
+        for alias in split_aliases(aliases):
+            owner = owners.setdefault(name_key(alias), station)
+            if name_key(owner) != name_key(station):
+                problem = f'"{alias}" already stands for the station "{owner}"'
+                raise table.error(row, "aliases", problem, "Give each name to one station only.")

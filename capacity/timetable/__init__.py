@@ -1,0 +1,1 @@
+"""A reader for each timetable format, all giving one table of calls."""

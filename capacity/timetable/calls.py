@@ -1,0 +1,146 @@
+"""The one table of calls that every reader gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from capacity.files.spelling import trim
+from capacity.model import Notice
+
+PASSES, STOPS, NOT_STATED = 0, 1, -1
+UNDATED = -1
+
+_NAME = pa.dictionary(pa.int32(), pa.string())
+CALLS = pa.schema(
+    {
+        "listing": pa.int32(),  # one for each time that the file gives a train; its rows are together and in order
+        "train": _NAME,
+        "kind": _NAME,
+        "layer": _NAME,
+        "days_before": pa.int16(),  # how long before the audited day the train set out, in a source with calendars
+        "station": _NAME,
+        "arrival_s": pa.int32(),
+        "departure_s": pa.int32(),
+        "stops": pa.int8(),
+        "estimated": pa.bool_(),
+        "km": pa.float32(),  # along the train's own way
+        "latitude": pa.float32(),
+        "longitude": pa.float32(),
+        "part": _NAME,  # with `row`, where in the file the call is
+        "row": pa.int32(),
+    }
+)
+_DEFAULTS = {"kind": "", "layer": "", "days_before": UNDATED, "stops": NOT_STATED, "estimated": False}
+_DEFAULTS |= {"km": np.nan, "latitude": np.nan, "longitude": np.nan, "part": "", "row": 0}
+_HALF_WIDTH = {ord(character) + 0xFEE0: character for character in map(chr, range(33, 127)) if character.isalnum()}
+_HALF_WIDTH[ord("／")] = "/"
+
+
+class Call(NamedTuple):
+    """A call from a reader that works one train at a time. Times are as written, NaN for none."""
+
+    listing: int
+    train: str
+    station: str
+    arrival_s: float
+    departure_s: float
+    stops: int = NOT_STATED
+    part: str = ""
+    row: int = 0
+
+
+class LineStation(NamedTuple):
+    """A station as a train-graph file describes it. `single` is about the block before it."""
+
+    name: str
+    km: float
+    single: bool = False
+    one_way: bool = False
+
+
+class Line(NamedTuple):
+    """A line that a train-graph file describes, in down order, with its maintenance window if it has one."""
+
+    stations: tuple[LineStation, ...]
+    window_minutes: int | None = None
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """What one file holds."""
+
+    calls: pd.DataFrame
+    notices: tuple[Notice, ...] = ()
+    lines: tuple[Line, ...] = ()
+    service_date: date | None = None
+
+
+def train_name(text: str) -> str:
+    """A train's number as published, but for padding and full-width letters and digits."""
+    return trim(text).translate(_HALF_WIDTH)
+
+
+def without_times(train: str, file_name: str) -> Notice:
+    """The notice that accounts for a train that a file names and gives no usable times for."""
+    return Notice("train_without_times", f"{file_name} gives no times for train {train}.", train=train)
+
+
+def make_calls(**columns: Any) -> pd.DataFrame:
+    """The table of calls from some of its columns. Times stay floats until they are settled."""
+    count = len(columns["listing"])
+    return pd.DataFrame({field.name: _column(field, (_DEFAULTS | columns)[field.name], count) for field in CALLS})
+
+
+def _column(field: pa.Field, values: Any, count: int) -> np.ndarray | pd.Categorical:
+    if field.type != _NAME:
+        dtype = float if field.name.endswith("_s") else field.type.to_pandas_dtype()
+        return np.broadcast_to(np.asarray(values, dtype), count)
+    if isinstance(values, str):
+        return pd.Categorical.from_codes(np.zeros(count, np.int8), pd.Index([values], dtype=str))
+    names = pd.Categorical(values)
+    return names.rename_categories(names.categories.astype(str))
+
+
+def calls_from(rows: Sequence[Call]) -> pd.DataFrame:
+    """The table of calls from single calls."""
+    return make_calls(**dict(pd.DataFrame(rows, columns=Call._fields).items()))
+
+
+def join_calls(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Several tables of calls as one, with their listings numbered on."""
+    if len(tables) == 1:
+        return tables[0]
+    columns = {
+        name: pd.api.types.union_categoricals([table[name] for table in tables])
+        if CALLS.field(name).type == _NAME
+        else np.concatenate([table[name] for table in tables])
+        for name in tables[0]
+    }
+    columns["listing"] = np.cumsum(np.concatenate([group_starts(table["listing"]) for table in tables])) - 1
+    return pd.DataFrame(columns)
+
+
+def place(part: str, row: int) -> str:
+    """Where a call is in its file, for messages."""
+    return ", ".join(filter(None, (part, f"row {row}" if row else "")))
+
+
+def group_starts(groups: Any) -> np.ndarray:
+    """Which rows begin a stretch of equal values."""
+    values = np.asarray(groups)
+    return np.concatenate([np.ones(len(values[:1]), bool), values[1:] != values[:-1]])
+
+
+def group_ends(groups: Any) -> np.ndarray:
+    """Which rows end a stretch of equal values."""
+    return np.roll(group_starts(groups), -1)
+
+
+def spans(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The ranges from each start, of each length, one after another."""
+    return np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
