@@ -8,7 +8,7 @@ from collections.abc import Iterable
 # Blanks that str.strip() leaves. Bureau workbooks pad their cells with the first.
 _INVISIBLE = dict.fromkeys(map(ord, "\u2800\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _TEXT_FORMULA = re.compile(r'="(.*)"')
-_FORMULA_GUARD = re.compile(r"'[=+\-@]")
+_FORMULA_GUARD = re.compile(r"'['\s]*[=+\-@＝＋－＠]")
 
 
 def trim(text: str) -> str:

@@ -101,7 +101,7 @@ def leaving_the_network(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
     for node, group in pd.Series(numbers[train[edges]]).groupby(station[edges]):
         message = (
             f"Trains that list stops only go between {names[node]} and a stop off the network, and are not counted "
-            f"beyond {names[node]}: {quoted(group.unique(), most=3)}. If they run on along the line, extend the network."
+            f"beyond {names[node]}: {quoted(group.unique(), most=3)}. If they run farther on it, extend the network."
         )
         yield Notice("leaves_midway", message, station=names[node])
 

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
+from capacity.errors import InputError
 from capacity.files.columns import is_blank
 from capacity.files.spelling import name_key, plain
 from capacity.model import DAY
@@ -24,6 +27,7 @@ _PASS_MARK = re.compile(r"\.{2,}|⋯+|[|↓↑]|通[过過]?|pass")
 _END_MARK = re.compile(r"始[发發]站?|[终終][到点點]站?|起[点點]站?|-+:-+(:-+)?")
 
 
+@lru_cache(maxsize=DAY)
 def is_pass_mark(text: str) -> bool:
     """Whether a cell says that the train runs through."""
     return bool(_PASS_MARK.fullmatch(name_key(text)))
@@ -34,6 +38,7 @@ def is_clock(text: str) -> bool:
     return bool(_CLOCK.fullmatch(plain(text).lower()))
 
 
+@lru_cache(maxsize=2 * DAY)
 def parse_time(text: str, day_fractions: bool = False) -> float:
     """Seconds from 00:00, or NaN for a cell that stands for no time. Raises ValueError for anything else."""
     text = plain(text).lower()
@@ -52,6 +57,14 @@ def parse_time(text: str, day_fractions: bool = False) -> float:
     if digits := _DIGITS.fullmatch(text):
         return sum(int(part) * unit for part, unit in zip(filter(None, digits.groups()), (3600, 60, 1), strict=False))
     raise ValueError(text)
+
+
+def time_in(text: str, file: Path, place: str) -> float:
+    """`parse_time` for a text at a known place, where anything unreadable is bad input."""
+    try:
+        return parse_time(text.strip())
+    except ValueError:
+        raise InputError(f'"{text[:60]}" is not a time', TIME_REMEDY, file, place) from None
 
 
 def has_day_fractions(texts: Iterable[str]) -> bool:

@@ -18,7 +18,8 @@ COLUMNS = Columns(
     required={
         "train": "train_no train_number train_id train_code 车次 車次 列车车次 车次号",
         "station": "station_name stop_name 站名 车站 車站 车站名称 車站名稱",
-        "arrival": "arr arrive arrives arrival_time arr_time 到达 到達 到点 到點 到站时间 到站時間 到达时间 到達時間 到达时刻",
+        "arrival": "arr arrive arrives arrival_time arr_time 到达 到達 到点 到點"
+        " 到站时间 到站時間 到达时间 到達時間 到达时刻",
         "departure": "dep depart departs departure_time dep_time 出发 出發 开点 開點 发点 出发时间 出發時間 出发时刻"
         " 发车时间 發車時間 开车时间 開車時間 离站时间 離站時間",
     },
