@@ -1,1 +1,60 @@
-"""Capacity of double-track railway sections that passenger and freight trains share."""
+"""Capacity of double-track railway sections that passenger and freight trains share.
+
+The names in `__all__` are the public API, and keep working from release to release. The modules behind them may
+change. Each name is imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from capacity.analysis.checker import Violation, check_solution
+    from capacity.errors import CapacityError, InputError
+    from capacity.ingest import read_network
+    from capacity.model import Run, Solution, Track, TrackResult, Window
+    from capacity.report import plot_track
+    from capacity.solve import solve_track
+    from capacity.store.result import Result, load_result
+    from capacity.study import Settings, Study, load_study
+
+__all__ = [
+    "CapacityError",
+    "InputError",
+    "Result",
+    "Run",
+    "Settings",
+    "Solution",
+    "Study",
+    "Track",
+    "TrackResult",
+    "Violation",
+    "Window",
+    "check_solution",
+    "load_result",
+    "load_study",
+    "plot_track",
+    "read_network",
+    "solve_track",
+]
+
+_MODULES = {
+    "analysis.checker": ("Violation", "check_solution"),
+    "errors": ("CapacityError", "InputError"),
+    "ingest": ("read_network",),
+    "model": ("Run", "Solution", "Track", "TrackResult", "Window"),
+    "report": ("plot_track",),
+    "solve": ("solve_track",),
+    "store.result": ("Result", "load_result"),
+    "study": ("Settings", "Study", "load_study"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"capacity.{module}"), name)
+    raise AttributeError(f"module 'capacity' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

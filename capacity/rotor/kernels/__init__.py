@@ -1,0 +1,1 @@
+"""The compiled core: functions on the integer arrays of a `Diagram`."""

@@ -1,0 +1,126 @@
+"""Laying trains on the diagram, lifting them off, and undoing both."""
+
+from capacity.rotor.kernels import events
+from capacity.rotor.kernels.arrays import ARRIVE, DAY, DEPART, PASS, Array, Diagram
+from capacity.rotor.kernels.compiling import inline, kernel
+
+# Tidiness in seconds of waiting: moving a train at all is worse than any shift or any wait.
+_COST_OF_MOVING, _COST_OF_SHIFT = 400_000, 4
+
+
+@inline
+def around_clock(difference: int) -> int:
+    """A difference of times taken the short way round."""
+    return (difference + DAY // 2) % DAY - DAY // 2
+
+
+@inline
+def is_base(diagram: Diagram, train: int) -> bool:
+    return train >= diagram.state[0].first_base
+
+
+@inline
+def copy_calls(source: Array, target: Array) -> None:
+    for station in range(len(source)):
+        target[station] = source[station]
+
+
+@inline
+def _cost(diagram: Diagram, train: int) -> int:
+    about, calls = diagram.trains[train], diagram.calls[train]
+    if about.as_published:
+        return 0
+    journey = calls[about.last].arrival - calls[about.first].departure
+    if is_base(diagram, train):
+        return journey - diagram.stations[about.last].nonstop
+    published = diagram.published[train]
+    shift = around_clock(calls[about.first].departure - published[about.first].departure)
+    delay = journey - (published[about.last].arrival - published[about.first].departure)
+    return _COST_OF_MOVING + _COST_OF_SHIFT * abs(shift) + delay
+
+
+@inline
+def _post(diagram: Diagram, station: int, event: int, sign: int) -> None:
+    if sign > 0:
+        events.insert(diagram, station, event)
+    else:
+        events.remove(diagram, station, event)
+
+
+@kernel
+def _book(diagram: Diagram, train: int, sign: int) -> None:
+    """Enter the train's events at its stations (sign 1), or take them out (-1)."""
+    about, calls, state = diagram.trains[train], diagram.calls[train], diagram.state[0]
+    base = is_base(diagram, train)
+    for station in range(about.first, about.last + 1):
+        call = calls[station]
+        flags = events.BASE * base | events.ON_STATION_TRACK * (about.first < station < about.last)
+        if station < about.last:
+            leaving = events.code(DEPART if call.stops else PASS, about.kind)
+            running = calls[station + 1].arrival - call.departure
+            _post(diagram, station, events.pack(call.departure, leaving, flags | events.OUTGOING, running, train), sign)
+        if station == about.last or (call.stops and station > about.first):
+            coming = events.code(ARRIVE if call.stops else PASS, about.kind)
+            _post(diagram, station, events.pack(call.arrival, coming, flags, 0, train), sign)
+            midnights = sign * (call.departure // DAY - call.arrival // DAY)
+            diagram.stations[station].standing_at_midnight += midnights
+            diagram.stations[station].base_standing_at_midnight += midnights * base
+    about.laid = sign > 0
+    about.cost = _cost(diagram, train)
+    state.cost += sign * about.cost
+    state.base_count += sign * base
+    state.work += about.last - about.first
+
+
+@inline
+def _note(diagram: Diagram, train: int, lifted: bool) -> None:
+    state = diagram.state[0]
+    step = diagram.journal[state.steps]
+    step.train, step.lifted, step.as_published = train, lifted, diagram.trains[train].as_published
+    if lifted:
+        copy_calls(diagram.calls[train], diagram.journal_calls[state.steps])
+    state.steps += 1
+
+
+@kernel
+def lay(diagram: Diagram, train: int) -> None:
+    """Put the train on the diagram at the times in its calls, moved by whole days to start on the first."""
+    about, calls = diagram.trains[train], diagram.calls[train]
+    days = calls[about.first].departure // DAY * DAY
+    about.as_published = not is_base(diagram, train)
+    for station in range(about.first, about.last + 1):
+        call = calls[station]
+        call.arrival -= days
+        call.departure -= days
+        if about.as_published:
+            given = diagram.published[train, station]
+            same_times = call.arrival == given.arrival and call.departure == given.departure
+            about.as_published = same_times and call.stops == given.stops
+    _note(diagram, train, False)
+    _book(diagram, train, 1)
+
+
+@kernel
+def lift(diagram: Diagram, train: int) -> None:
+    """Take the train off the diagram. Its calls stay readable until it, or its slot, is routed again."""
+    _note(diagram, train, True)
+    _book(diagram, train, -1)
+
+
+@kernel
+def undo(diagram: Diagram, mark: int) -> None:
+    """Go back to when the journal had `mark` steps."""
+    state = diagram.state[0]
+    while state.steps > mark:
+        state.steps -= 1
+        step = diagram.journal[state.steps]
+        if step.lifted:
+            copy_calls(diagram.journal_calls[state.steps], diagram.calls[step.train])
+            diagram.trains[step.train].as_published = step.as_published
+        _book(diagram, step.train, 1 if step.lifted else -1)
+
+
+@inline
+def keep(diagram: Diagram) -> None:
+    """Forget how to undo what has been done."""
+    diagram.state[0].steps = 0

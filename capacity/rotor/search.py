@@ -1,0 +1,112 @@
+"""The search for one track as rounds of independent jobs: sweep the candidates, polish the best, tidy up."""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import cycle, islice
+from math import ceil
+from typing import Any, TypeVar
+
+from capacity.model import Candidate, Track
+from capacity.rotor.layout import MINUTES
+from capacity.rotor.plans import Draft, WindowPlan
+from capacity.rotor.rotors import Rotor, Strategies, improved_rotor
+from capacity.study import Effort
+
+Outcome = TypeVar("Outcome")
+Job = Callable[[Track], Any]
+Steps = Generator[list[Job], list[Any], Outcome]
+
+_CANDIDATES_IN_A_JOB = 48
+_UNLIKE_WINDOWS = 15 * 60
+_MOST_BLOCKS_PAID_FOR = 30
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """Rounds of (runs, work for each), then work on tidying. Work is counted for each block of the track."""
+
+    rounds: tuple[tuple[int, int], ...]
+    tidying: int
+
+
+# An effort runs the stages of all lower efforts first and keeps their result, so more effort never gives fewer trains.
+_STAGES: dict[Effort, _Stage] = {
+    "quick": _Stage(((1, 100_000),), 20_000),
+    "normal": _Stage(((4, 150_000), (2, 350_000)), 150_000),
+    "thorough": _Stage(((12, 1_000_000), (6, 2_000_000), (2, 5_000_000)), 2_000_000),
+}
+
+
+class CoreJob:
+    """A call of a function of `capacity.rotor.core`, by name, so that only those who run it import numba."""
+
+    def __init__(self, function: str, *arguments: Any) -> None:
+        self.function, self.arguments = function, arguments
+
+    def __call__(self, track: Track) -> Any:
+        return getattr(import_module("capacity.rotor.core"), self.function)(track, *self.arguments)
+
+
+def _sweep(track: Track, plan: WindowPlan) -> Steps[dict[Candidate, int]]:
+    """Steps 6 and 7: the count that each possible candidate visited gives."""
+    search = track.settings.search
+    rotors = [
+        Rotor(range(MINUTES if plan.length else 1), search.window_tolerance),
+        Rotor(range(ceil(track.settings.headways.tracking_freight)), search.ts_tolerance),
+    ]
+    strategies = Strategies(search.tolerance, search.separate_enumeration, search.rotor_constraints)
+    turning = improved_rotor(rotors, (plan.safe_minute, 0), lambda at: at[0] in plan.open_minutes, strategies)
+    counts: dict[Candidate, int] = {}
+    batch = next(turning)
+    while True:
+        candidates = [Candidate(60 * ts, 60 * minute) for minute, ts in batch]
+        parts = [candidates[at : at + _CANDIDATES_IN_A_JOB] for at in range(0, len(batch), _CANDIDATES_IN_A_JOB)]
+        scored = yield [CoreJob("score_candidates", part, plan.length) for part in parts]
+        scores = [score for part in scored for score in part]
+        counts |= {candidate: score for candidate, score in zip(candidates, scores, strict=True) if score is not None}
+        try:
+            batch = turning.send(scores)
+        except StopIteration:
+            return counts
+
+
+def _most_promising(counts: dict[Candidate, int]) -> list[Candidate]:
+    """The best candidates whose windows differ enough to lead the polish to different timetables."""
+    chosen: list[Candidate] = []
+    for candidate in sorted(counts, key=lambda candidate: (-counts[candidate], candidate)):
+        if all(abs(candidate.window_start - other.window_start) >= _UNLIKE_WINDOWS for other in chosen):
+            chosen.append(candidate)
+    return chosen
+
+
+def _ranked(drafts: Sequence[Draft]) -> list[Draft]:
+    return sorted(drafts, key=lambda draft: draft.merit, reverse=True)
+
+
+def _polish(track: Track, plan: WindowPlan, candidates: Sequence[Candidate]) -> Steps[Draft]:
+    blocks = min(len(track.ruler), _MOST_BLOCKS_PAID_FOR)
+    best: list[Draft] = []
+    for number, (effort, stage) in enumerate(_STAGES.items()):
+        starts: Sequence[Candidate | Draft] = [*best, *candidates]
+        for turn, (runs, work) in enumerate(stage.rounds):
+            jobs: list[Job] = [
+                CoreJob("polish_draft", start, plan.length, work * blocks, False, (number, turn, run))
+                for run, start in enumerate(islice(cycle(starts), runs))
+            ]
+            starts = _ranked((yield jobs))
+        best = yield [CoreJob("polish_draft", starts[0], plan.length, stage.tidying * blocks, True, (number,))]
+        if effort == track.settings.search.effort:
+            break
+    return best[0]
+
+
+def search(track: Track) -> Steps[tuple[Draft, dict[Candidate, int]]]:
+    """The best timetable found, and the count of each candidate before polishing."""
+    [plan] = yield [CoreJob("plan_window")]
+    counts = yield from _sweep(track, plan)
+    candidates = _most_promising(counts)
+    if track.settings.search.polish:
+        return (yield from _polish(track, plan, candidates)), counts
+    [draft] = yield [CoreJob("polish_draft", candidates[0], plan.length, 0, False, ())]
+    return draft, counts
