@@ -9,7 +9,9 @@ from capacity.errors import CapacityError
 from flows.commands.audit import audit
 from flows.commands.check import check
 from flows.commands.diff import diff
+from flows.commands.export import export
 from flows.commands.nightly import nightly
+from flows.commands.sensitivity import sensitivity
 from flows.console import quiet_libraries, say
 from flows.interrupts import stopping_on_signals
 
@@ -26,6 +28,8 @@ app.command()(audit)
 app.command()(check)
 app.command()(nightly)
 app.command()(diff)
+app.command()(sensitivity)
+app.command()(export)
 
 
 def _show_version(asked: bool) -> None:

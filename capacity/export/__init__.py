@@ -1,0 +1,38 @@
+"""A section's saturated timetable, in the formats of planners' own tools."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Literal
+
+from capacity.export.bureau import write_bureau
+from capacity.export.qetrc import write_qetrc
+from capacity.export.timetable import SectionTimetable, section_timetable
+from capacity.store.result import Result
+from capacity.store.text import safe_file_name
+
+__all__ = ["FORMATS", "export_section"]
+
+Format = Literal["bureau", "qetrc"]
+
+_WRITERS: dict[Format, tuple[str, Callable[[SectionTimetable, Path], None]]] = {
+    "bureau": ("timetable.xlsx", write_bureau),
+    "qetrc": ("timetable.pyetgr", write_qetrc),
+}
+FORMATS = tuple(_WRITERS)
+
+
+def export_section(result: Result, section: str, folder: Path | str, formats: Iterable[Format] = FORMATS) -> list[Path]:
+    """Write both directions of a section into `folder`, a file for each format, and return the files."""
+    timetable = section_timetable(result, section)
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    written = []
+    for name in formats:
+        ending, write = _WRITERS[name]
+        path = Path(folder, f"{safe_file_name(section)}-{ending}")
+        draft = path.with_name(f".{path.name}.part")
+        try:
+            write(timetable, draft)
+            written.append(draft.replace(path))
+        finally:
+            draft.unlink(missing_ok=True)
+    return written

@@ -1,0 +1,169 @@
+// One direction's train graph, and what the pointer and the keyboard do to it.
+
+import { timeOfDay } from "./data.js";
+import { button, fill, html } from "./dom.js";
+import { drawGraph, highlight } from "./drawing.js";
+import { Frame } from "./frame.js";
+import { saveGraph } from "./save.js";
+import { allTimes, timesNear } from "./times.js";
+import { hideTooltip, showTooltip } from "./tooltip.js";
+import { say, trackTitle } from "./words.js";
+
+export const ZOOM_STEP = 2;
+const PAN_STEP = 0.15;
+const HOVER_REACH = 9;
+const DRAG_THRESHOLD = 4;
+const NARROWEST = 480;
+
+export class Graph {
+  constructor(section, track, view) {
+    Object.assign(this, { track, view, frame: null, drag: null, pending: false });
+    this.plot = this.buildPlot();
+    this.times = html("div", { class: "chosen", "aria-live": "polite" });
+    this.count = html("span", { class: "remark" });
+    const save = button(say("graph.save"), () => saveGraph(section, track, this.frame));
+    const caption = html("figcaption", {}, html("h3", {}, trackTitle(track)), this.count, save);
+    this.node = html("figure", { class: "card graph", "data-direction": track.direction }, caption, this.plot, this.times);
+
+    view.watch(["timetable", "start", "query", "hiddenLayers", "chosen"], () => this.drawSoon());
+    view.watch(["timetable", "chosen"], () => this.describe());
+    new ResizeObserver(() => this.drawSoon()).observe(this.plot);
+  }
+
+  buildPlot() {
+    return html("div", {
+      class: "plot",
+      tabindex: 0,
+      role: "application",
+      "aria-label": `${trackTitle(this.track)}. ${say("graph.keys")}`,
+      onpointerdown: (event) => this.press(event),
+      onpointermove: (event) => (this.drag ? this.pull(event) : this.hover(event)),
+      onpointerup: (event) => this.release(event),
+      onpointercancel: () => (this.drag = null),
+      onpointerleave: () => this.unhover(),
+      ondblclick: (event) => this.view.zoom(ZOOM_STEP, this.anchorOf(event)),
+      onwheel: (event) => this.wheel(event),
+      onkeydown: (event) => this.type(event),
+    });
+  }
+
+  drawSoon() {
+    if (this.pending) return;
+    this.pending = true;
+    requestAnimationFrame(() => {
+      this.pending = false;
+      if (this.plot.isConnected) this.draw();
+    });
+  }
+
+  draw() {
+    this.frame = new Frame(this.track, this.view, Math.max(NARROWEST, this.plot.clientWidth));
+    fill(this.plot, drawGraph(this.track, this.frame));
+  }
+
+  describe() {
+    const { track, view } = this;
+    const count = view.timetable === "saturated" ? track.figures.capacity : track.figures.published;
+    fill(this.count, `${say(`timetable.${view.timetable}`)} · ${say("graph.trains", { count })}`);
+    const chosen = track.timetables[view.timetable].filter((run) => run.train === view.chosenOn(track));
+    fill(
+      this.times,
+      chosen.map((run) => allTimes(track, run, view.timetable)),
+    );
+  }
+
+  pointOf({ clientX, clientY }) {
+    const box = this.plot.firstChild.getBoundingClientRect();
+    const scale = this.frame.width / box.width;
+    return { x: (clientX - box.left) * scale, y: (clientY - box.top) * scale };
+  }
+
+  anchorOf(event) {
+    const { left, right } = this.frame;
+    return Math.max(0, Math.min(1, (this.pointOf(event).x - left) / (right - left)));
+  }
+
+  /** The trains that can be picked: during a search, only those that it found. */
+  candidates() {
+    return this.view.runsOn(this.track).filter((run) => this.view.matches(run));
+  }
+
+  trainAt(event) {
+    return this.frame?.nearest(this.candidates(), this.pointOf(event), HOVER_REACH);
+  }
+
+  hover(event) {
+    const found = this.trainAt(event);
+    if (!found) return this.unhover();
+    fill(this.plot.firstChild.lastChild, highlight(found.run, this.frame));
+    showTooltip(event, timesNear(this.track, found.run, found.call, this.view.timetable));
+  }
+
+  unhover() {
+    this.plot.firstChild?.lastChild.replaceChildren();
+    hideTooltip();
+  }
+
+  press(event) {
+    if (event.button !== 0) return;
+    this.drag = { x: event.clientX, moved: false };
+    this.plot.setPointerCapture(event.pointerId);
+  }
+
+  pull({ clientX }) {
+    if (!this.drag.moved && Math.abs(clientX - this.drag.x) < DRAG_THRESHOLD) return;
+    hideTooltip();
+    this.view.pan((this.drag.x - clientX) / (this.frame.right - this.frame.left));
+    this.drag = { x: clientX, moved: true };
+  }
+
+  release(event) {
+    if (this.drag && !this.drag.moved) this.choose(this.trainAt(event)?.run);
+    this.drag = null;
+  }
+
+  choose(run) {
+    this.view.set({ chosen: run ? { direction: this.track.direction, train: run.train } : null });
+  }
+
+  // Until the graph has been clicked, a plain wheel scrolls the page past it. A pinch arrives with Ctrl held.
+  wheel(event) {
+    if (!event.ctrlKey && !event.metaKey && document.activeElement !== this.plot) return;
+    event.preventDefault();
+    hideTooltip();
+    const notches = Math.max(-1, Math.min(1, event.deltaMode ? event.deltaY : event.deltaY / 100));
+    if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.view.pan(event.deltaX / this.frame.width);
+    else this.view.zoom(ZOOM_STEP ** (-notches / 2), this.anchorOf(event));
+  }
+
+  /** Choose the train that starts next after (1) or before (-1) the chosen one, or the first in view. */
+  step(by) {
+    const { view } = this;
+    const sinceEdge = (run) => timeOfDay(run.start - view.start);
+    const runs = this.candidates().sort((one, other) => sinceEdge(one) - sinceEdge(other));
+    const trains = [...new Set(runs.map((run) => run.train))];
+    const current = trains.indexOf(view.chosenOn(this.track));
+    const next = trains[current < 0 ? 0 : (current + by + trains.length) % trains.length];
+    const run = runs.find(({ train }) => train === next);
+    this.choose(run);
+    if (run && sinceEdge(run) > view.span * (1 - PAN_STEP)) view.centreOn(run);
+  }
+
+  type(event) {
+    const { view } = this;
+    const action = {
+      "+": () => view.zoom(ZOOM_STEP),
+      "=": () => view.zoom(ZOOM_STEP),
+      "-": () => view.zoom(1 / ZOOM_STEP),
+      0: () => view.showDay(),
+      ArrowLeft: () => view.pan(-PAN_STEP),
+      ArrowRight: () => view.pan(PAN_STEP),
+      ArrowDown: () => this.step(1),
+      ArrowUp: () => this.step(-1),
+      Escape: () => this.choose(null),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+}

@@ -1,0 +1,59 @@
+// A train's times: a few calls beside the pointer, and all of them under the graph.
+
+import { html, remark } from "./dom.js";
+import { LAYER_STYLES } from "./drawing.js";
+import { clock, figure, say, signed } from "./words.js";
+
+const CALLS_IN_TOOLTIP = 13;
+
+export const layerSwatch = (layer) =>
+  html("i", { class: "swatch line", style: `background:${LAYER_STYLES[layer].colour}` });
+
+function trainHeading(track, run, timetable) {
+  const move = timetable === "saturated" && track.moves.find(({ train }) => train === run.train);
+  const facts = [
+    say(`layer.${run.layer}`),
+    say("train.journey", { minutes: figure((run.end - run.start) / 60) }),
+    move && say("train.moved", { minutes: signed(move.shift / 60) }),
+  ];
+  const about = html("span", {}, facts.filter(Boolean).join(" · "));
+  return html("p", { class: "train-heading" }, layerSwatch(run.layer), html("strong", {}, run.train), about);
+}
+
+/** Arrival and departure as a working timetable prints them: "…" for a pass, a blank where the train is elsewhere. */
+function callTimes(run, call) {
+  const time = (seconds) => (call.estimated ? "≈" : "") + clock(seconds);
+  if (!call.stops) return ["…", time(call.departure)];
+  return [
+    call === run.calls[0] ? "" : time(call.arrival),
+    call === run.calls[run.calls.length - 1] ? "" : time(call.departure),
+  ];
+}
+
+const estimateRemark = (calls) => calls.some((call) => call.estimated) && remark(say("train.estimated"));
+
+const cellsOf = (tag, texts) => texts.map((text) => html(tag, {}, text));
+
+export function timesNear(track, run, nearest, timetable) {
+  const centred = run.calls.indexOf(nearest) - Math.floor(CALLS_IN_TOOLTIP / 2);
+  const first = Math.max(0, Math.min(centred, run.calls.length - CALLS_IN_TOOLTIP));
+  const calls = run.calls.slice(first, first + CALLS_IN_TOOLTIP);
+  const row = (call) =>
+    html("tr", { class: call === nearest && "nearest" }, cellsOf("td", [track.stations[call.station], ...callTimes(run, call)]));
+  const titles = ["station", "arrival", "departure"].map((name) => say(`column.${name}`));
+  return [
+    trainHeading(track, run, timetable),
+    html("table", { class: "calls" }, html("tr", {}, cellsOf("th", titles)), calls.map(row)),
+    estimateRemark(calls),
+    calls.length < run.calls.length && remark(say("train.click_for_all")),
+  ];
+}
+
+export function allTimes(track, run, timetable) {
+  const times = run.calls.map((call) => callTimes(run, call));
+  const row = (title, index) =>
+    html("tr", {}, html("th", { scope: "row" }, title), cellsOf("td", times.map((pair) => pair[index])));
+  const stations = html("tr", {}, html("td"), cellsOf("th", run.calls.map((call) => track.stations[call.station])));
+  const calls = html("table", { class: "calls" }, stations, row(say("column.arrival"), 0), row(say("column.departure"), 1));
+  return [trainHeading(track, run, timetable), html("div", { class: "scroller" }, calls), estimateRemark(run.calls)];
+}

@@ -1,0 +1,34 @@
+// Words in the report's language, and how numbers and times are written.
+
+import { HOUR, report, timeOfDay } from "./data.js";
+
+export const NO_VALUE = "–";
+
+/** A phrase from the word list. "one|many" is chosen by `count`; `{name}` is filled in. */
+export function say(phrase, values = {}) {
+  const forms = report.words[phrase].split("|");
+  const form = values.count === 1 ? forms[0] : forms[forms.length - 1];
+  return form.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+/** The word for a name such as a method or a kind of warning, or the name itself where the list has none. */
+export const nameOf = (group, name) => report.words[`${group}.${name}`] ?? name.replace(/_/g, " ");
+
+export const figure = (value) => (value === null ? NO_VALUE : String(Math.round(value * 10) / 10).replace("-", "−"));
+
+export const signed = (value) => (value >= 0.05 ? `+${figure(value)}` : figure(value));
+
+export const percent = (share) => (share === null ? NO_VALUE : `${Math.round(share * 100)}%`);
+
+const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
+
+/** HH:MM, with the seconds where there are any. */
+export function clock(seconds) {
+  if (seconds === null) return NO_VALUE;
+  const time = timeOfDay(Math.round(seconds));
+  const minutes = `${twoDigits(time / HOUR)}:${twoDigits((time % HOUR) / 60)}`;
+  return time % 60 ? `${minutes}:${twoDigits(time % 60)}` : minutes;
+}
+
+export const trackTitle = ({ direction, stations }) =>
+  `${say(`direction.${direction}`)} · ${stations[0]} → ${stations[stations.length - 1]}`;

@@ -1,0 +1,94 @@
+"""Why a track carries no more: what binds, where freight waits, and which trains were moved."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from capacity.model import DAY, Direction, Layer, Run, Solution, Track, count_trains
+from capacity.report.bottleneck import Bottleneck, find_bottleneck
+from capacity.report.words import Words, clock
+
+
+class Wait(NamedTuple):
+    """The seconds for which freight trains are held at a station, beyond any published stop."""
+
+    station: int
+    trains: int
+    total: int
+    longest: int
+
+
+class Move(NamedTuple):
+    """A train that left its published times: its two starts, and by how much its journey grew."""
+
+    train: str
+    layer: Layer
+    published: int
+    start: int
+    shift: int
+    longer: int
+
+
+class Findings(NamedTuple):
+    """What the page and the workbook both say about a track. `block` is the tightest one's name, or empty."""
+
+    direction: Direction
+    bottleneck: Bottleneck
+    block: str
+    verdict: str
+    waits: list[Wait]
+    moves: list[Move]
+
+
+def findings_of(track: Track, solution: Solution, words: Words) -> Findings:
+    """Look at a track's timetable beside the published one."""
+    bottleneck = find_bottleneck(track, solution)
+    block = "" if bottleneck.block is None else "–".join(track.stations[bottleneck.block : bottleneck.block + 2])
+    published = {(run.train, run.visit): run for run in track.runs if run.layer != "base"}
+    pairs = [(published[run.train, run.visit], run) for run in solution.runs if run.layer != "base"]
+    return Findings(
+        track.direction,
+        bottleneck,
+        block,
+        _verdict(solution, bottleneck, block, words),
+        sorted(_waits(solution, pairs), key=lambda wait: -wait.total),
+        sorted(_moves(pairs), key=lambda move: -abs(move.shift)),
+    )
+
+
+def _verdict(solution: Solution, bottleneck: Bottleneck, block: str, words: Words) -> str:
+    base = count_trains(solution.runs, "base")
+    if base == solution.capacity:
+        return words("binds.headway_and_window" if solution.window else "binds.headway")
+    if bottleneck.block is None:
+        return words("binds.evenly", count=bottleneck.room[0], base=base)
+    room = bottleneck.room[bottleneck.block]
+    where = words("binds.block" if room > base else "binds.block_alone", block=block, count=room, base=base)
+    if (peak := bottleneck.peak) is None:
+        return where
+    hours = {"start": clock(peak.start), "end": clock(peak.start + peak.length)}
+    return words.sentences(where, words("binds.hours", count=peak.others, base=peak.base, **hours))
+
+
+def _waits(solution: Solution, pairs: list[tuple[Run, Run]]) -> Iterator[Wait]:
+    held: dict[int, list[int]] = defaultdict(list)
+    base = [(None, run) for run in solution.runs if run.layer == "base"]
+    for published, run in [*base, *(pair for pair in pairs if pair[1].layer == "flexible")]:
+        for call in range(1, len(run.stops) - 1):
+            wait = _dwell(run, call) - (_dwell(published, call) if published else 0)
+            if wait > 0:
+                held[run.first + call].append(wait)
+    return (Wait(station, len(waits), sum(waits), max(waits)) for station, waits in sorted(held.items()))
+
+
+def _dwell(run: Run, call: int) -> int:
+    return run.departure[call] - run.arrival[call]
+
+
+def _moves(pairs: list[tuple[Run, Run]]) -> Iterator[Move]:
+    for published, run in pairs:
+        if (run.arrival, run.departure, run.stops) != (published.arrival, published.departure, published.stops):
+            later = run.departure[0] - published.departure[0]
+            shift = (later + DAY // 2) % DAY - DAY // 2
+            longer = run.arrival[-1] - published.arrival[-1] - later
+            yield Move(run.train, run.layer, published.departure[0], run.departure[0], shift, longer)

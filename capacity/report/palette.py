@@ -1,0 +1,37 @@
+"""The colours of every graph, on the page and in a notebook."""
+
+from typing import NamedTuple
+
+from capacity.model import Layer
+
+
+class LayerStyle(NamedTuple):
+    """A layer's line, and a shade of its colour that is dark enough for text."""
+
+    colour: str
+    text: str
+    width: float
+
+
+# The paper's red, blue and yellow. They differ in lightness too, and the lines in width, for colour-blind readers.
+# Layers are drawn in this order, the last on top.
+LAYER_STYLES: dict[Layer, LayerStyle] = {
+    "base": LayerStyle("#8794a3", "#566170", 0.8),
+    "fixed": LayerStyle("#c22a2a", "#a82020", 1.2),
+    "adjustable": LayerStyle("#0a55d6", "#0a55d6", 1.9),
+    "flexible": LayerStyle("#f0ac00", "#8a6200", 1.9),
+}
+
+INK = {
+    "text": "#1c2430",
+    "muted": "#5b6675",
+    "station": "#b4bcc7",
+    "grid": "#dde2e8",
+    "faint": "#f0f2f5",
+    "window": "#f3f1f9",
+    "hatch": "#a79fc6",
+    "binding": "#fff3dc",
+    "published": "#274060",
+    "accent": "#1f6fb2",
+    "gain": "#13795b",
+}

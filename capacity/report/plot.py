@@ -1,0 +1,142 @@
+"""A track's train graph in matplotlib, for notebooks and papers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from capacity.errors import CapacityError
+from capacity.model import DAY, Direction, Run, Track, Window, count_trains
+from capacity.report.palette import INK, LAYER_STYLES
+from capacity.report.sources import words_of
+from capacity.report.words import Words, clock
+from capacity.store.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_HOUR = 3600
+_LABEL_POINTS = 9
+_CHINESE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "SimHei",
+    "WenQuanYi Micro Hei",
+)
+
+
+def plot_track(
+    result: Result,
+    section: str,
+    direction: Direction,
+    *,
+    timetable: Literal["saturated", "published"] = "saturated",
+    hours: tuple[float, float] = (0, 24),
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a track's train graph, on `ax` or on a new figure. `hours` may run past 24, to look across midnight."""
+    if timetable not in ("saturated", "published"):
+        raise CapacityError(f"There is no timetable {timetable!r}. Choose 'saturated' or 'published'.")
+    if not 0 <= hours[0] < hours[1] <= 48:
+        raise CapacityError(f"The hours {hours!r} are no span of time. Give a start and a later end from 0 to 48.")
+    track, words = result.track(section, direction), words_of(result)
+    runs, window = track.runs, None
+    if timetable == "saturated":
+        solution = result.solution(section, direction)
+        runs, window = solution.runs, solution.window
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(12, max(4.5, 1.2 + 0.24 * len(track.stations))), layout="constrained")[1]
+    _draw_axes(ax, track, hours)
+    if window:
+        _draw_window(ax, track, window, hours, words)
+    _draw_trains(ax, track, runs, hours, words)
+    names = (section, words(f"direction.{direction}"), words(f"timetable.{timetable}"))
+    _draw_captions(ax, " · ".join([*names, words("graph.trains", count=count_trains(runs))]))
+    return ax
+
+
+def _fonts() -> list[str]:
+    """The usual font, then those installed that have Chinese, for the characters that it lacks."""
+    from matplotlib import font_manager, rcParams
+
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return [*rcParams["font.family"], *(name for name in _CHINESE_FONTS if name in installed)]
+
+
+def _draw_axes(ax: "Axes", track: Track, hours: tuple[float, float]) -> None:
+    from matplotlib.ticker import MultipleLocator
+
+    km = track.km if track.direction == "down" else track.km[::-1]
+    ax.set_xlim(hours)
+    ax.set_ylim(km[-1], km[0])
+    step = next(step for step in (1 / 12, 1 / 6, 0.5, 1, 2, 4) if (hours[1] - hours[0]) / step <= 14)
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_formatter(lambda hour, _: "24:00" if hour == hours[1] == 24 else clock(round(hour * _HOUR)))
+    ax.set_yticks(track.km, _station_labels(ax, track), parse_math=False, fontfamily=_fonts())
+    ax.grid(color=INK["grid"], linewidth=0.7)
+    ax.set_axisbelow(True)
+    ax.tick_params(labelsize=_LABEL_POINTS, color=INK["station"], labelcolor=INK["text"])
+    ax.spines[:].set_color(INK["station"])
+
+
+def _station_labels(ax: "Axes", track: Track) -> list[str]:
+    """A station too close to the one before, or to the last, keeps its line and goes without its name."""
+    points = ax.bbox.height * 72 / ax.figure.dpi
+    least_gap = abs(track.km[-1] - track.km[0]) * _LABEL_POINTS / points
+    labels, named_at = [track.stations[0]], track.km[0]
+    for station, km in zip(track.stations[1:-1], track.km[1:-1], strict=True):
+        has_room = min(abs(km - named_at), abs(track.km[-1] - km)) >= least_gap
+        labels.append(station if has_room else "")
+        named_at = km if has_room else named_at
+    return [*labels, track.stations[-1]]
+
+
+def _repeats(shapes: Iterable[Sequence[tuple[float, float]]], hours: tuple[float, float]) -> Iterator[NDArray]:
+    """Each shape, from seconds to hours, once for every day on which some of it is in view."""
+    start, end = (round(hour * _HOUR) for hour in hours)
+    for shape in shapes:
+        points = np.array(shape, dtype=float)
+        first_day = int(np.ceil((start - points[:, 0].max()) / DAY))
+        for day in range(first_day, int((end - points[:, 0].min()) // DAY) + 1):
+            yield (points + np.array([day * DAY, 0])) / (_HOUR, 1)
+
+
+def _draw_window(ax: "Axes", track: Track, window: Window, hours: tuple[float, float], words: Words) -> None:
+    from matplotlib.collections import PolyCollection
+
+    blocks = (
+        [(start, near), (start + window.length, near), (start + window.length, far), (start, far)]
+        for start, (near, far) in zip(window.starts, pairwise(track.km), strict=True)
+    )
+    look = {"facecolor": INK["window"], "edgecolor": INK["hatch"], "hatch": "////", "linewidth": 0}
+    ax.add_collection(PolyCollection(list(_repeats(blocks, hours)), label=words("graph.window"), **look))
+
+
+def _draw_trains(ax: "Axes", track: Track, runs: Sequence[Run], hours: tuple[float, float], words: Words) -> None:
+    from matplotlib.collections import LineCollection
+
+    def line(run: Run) -> list[tuple[float, float]]:
+        calls = zip(run.arrival, run.departure, track.km[run.first :], strict=False)
+        return [(time, km) for arrival, departure, km in calls for time in (arrival, departure)]
+
+    for layer, style in LAYER_STYLES.items():
+        if lines := list(_repeats((line(run) for run in runs if run.layer == layer), hours)):
+            look = {"color": style.colour, "linewidth": style.width * 0.9}
+            ax.add_collection(LineCollection(lines, label=words(f"layer.{layer}"), **look))
+
+
+def _draw_captions(ax: "Axes", title: str) -> None:
+    fonts = _fonts()
+    ax.set_title(title, loc="left", fontsize=11, color=INK["text"], fontfamily=fonts, parse_math=False)
+    if ax.get_legend_handles_labels()[0]:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2, "ncols": 5}
+        ax.legend(frameon=False, prop={"family": fonts, "size": _LABEL_POINTS}, **place)

@@ -1,0 +1,106 @@
+"""Runs the searches of a sensitivity study on Dask, and publishes the ranking beside the audit."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from capacity.errors import CapacityError
+from capacity.ingest import read_network
+from capacity.model import Track
+from capacity.network import Network
+from capacity.report.sources import Row, Rows, read_extra
+from capacity.report.words import words_in
+from capacity.sensitivity import Experiment, Trial, sensitivity_table
+from capacity.solve import search_steps
+from capacity.store.publish import publish_extras, readable_result
+from capacity.study import Study
+from flows.console import format_table, progress_bar
+from flows.request import Request
+from flows.stages import check_sections
+
+log = logging.getLogger("capacity")
+
+
+class Ranking(NamedTuple):
+    """The rows of the tracks that were studied, and the number of tracks on which a search failed."""
+
+    rows: list[Row]
+    failed: int
+
+
+def run_sensitivity(request: Request, seeds: int, all_sections: bool) -> Ranking:
+    """Study the sections asked for, or else the fullest. Other tracks keep the rows that earlier runs gave them."""
+    study = request.load_study()
+    network = read_network(study)
+    check_sections(request.sections, network, study.network)
+    sections = _sections_to_study(request, network, all_sections)
+    experiments = [Experiment(track, seeds) for track in network.tracks if track.section in sections]
+    request.out.mkdir(parents=True, exist_ok=True)  # a folder that cannot be made should not cost the whole run
+    counts = _search(request, study, experiments)
+
+    finished = [experiment for experiment in experiments if len(counts[experiment]) == len(experiment)]
+    rows = [row for experiment in finished for row in experiment.rows(counts[experiment])]
+    if rows:
+        others = set(map(_name, network.tracks)) - {_name(experiment.track) for experiment in finished}
+        earlier = Rows(read_extra(request.out, "sensitivity")).all()
+        kept = [row for row in earlier if (row["section"], row["direction"]) in others]
+        publish_extras(request.out, {"sensitivity": sensitivity_table(kept + rows)})
+    return Ranking(rows, len(experiments) - len(finished))
+
+
+def ranking_text(rows: Sequence[Row]) -> str:
+    """A table for each track."""
+    words, tables = words_in("en"), []
+    for _, group in groupby(rows, key=lambda row: (row["section"], row["direction"])):
+        ranked = list(group)
+        title = "{section} {direction}: {baseline_low} to {baseline_high} trains over {seeds} seeds".format(**ranked[0])
+        lines = [(words.what_if(row), f"{row['gain']:+5.1f}", row["spread"], row["verdict"]) for row in ranked]
+        tables.append(f"{title}\n{format_table(('change', 'gain', 'spread', 'verdict'), lines)}")
+    return "\n\n".join(tables)
+
+
+def _sections_to_study(request: Request, network: Network, all_sections: bool) -> Collection[str]:
+    audited = {track.section for track in network.tracks}
+    for skipped in network.skipped:
+        if skipped.section in request.sections or not audited:
+            raise CapacityError(f"{skipped.section} is skipped ({skipped.reason}). Choose a double-track section.")
+    if request.sections or all_sections:
+        return request.sections or audited
+    fullest = _fullest(network, request.out)
+    log.info("Studying %s, the fullest section. Choose others with --section or --all.", fullest)
+    return [fullest]
+
+
+def _fullest(network: Network, folder: Path) -> str:
+    """By the audit in the folder; without one, the section that has the most published trains."""
+    result = readable_result(folder)
+    utilisation = result.sections.set_index("section")["utilisation"].dropna().to_dict() if result else {}
+    return max(network.tracks, key=lambda track: (utilisation.get(track.section, 0), track.published)).section
+
+
+def _search(request: Request, study: Study, experiments: Sequence[Experiment]) -> dict[Experiment, dict[Trial, int]]:
+    from flows.cluster import open_client
+    from flows.dispatch import run_steps
+
+    counts: dict[Experiment, dict[Trial, int]] = defaultdict(dict)
+    work = (
+        ((experiment, trial), track, search_steps(track))
+        for experiment in experiments
+        for trial, track in experiment.trials()
+    )
+    searches = sum(map(len, experiments))
+    with progress_bar("Searches", searches) as done, open_client(study, request.workers, request.scheduler) as client:
+        for (experiment, trial), outcome in run_steps(client, work, study.cluster.wait_minutes * 60):
+            if isinstance(outcome, Exception):
+                log.warning("%s %s is left out: a search failed (%r).", *_name(experiment.track), outcome)
+            else:
+                counts[experiment][trial] = outcome.capacity
+            done()
+    return counts
+
+
+def _name(track: Track) -> tuple[str, str]:
+    return track.section, track.direction

@@ -1,0 +1,59 @@
+"""What binds, who waits and who moved, on tracks small enough to work out on paper."""
+
+from capacity.analysis.terms import base_run
+from capacity.model import Solution, Window
+from capacity.report.bottleneck import Peak, find_bottleneck
+from capacity.report.findings import Move, Wait, findings_of
+from capacity.report.words import words_in
+from tests.builders import make_run, make_track
+from tests.report.results import solved
+
+
+def express(name, start):
+    return make_run(name, "fixed", [start, start + 5, start + 10, start + 15])
+
+
+def test_the_block_where_freight_is_slowest_against_an_express_binds():
+    # A freight train enters ruler + 1 minutes before the express or 7 after it: (1432 - ruler) // 7 + 1 paths.
+    for start in (600, 1438):
+        track = make_track([10, 20, 10], [express("K1", start)])
+        bottleneck = find_bottleneck(track, Solution(track.runs, None))
+        assert (bottleneck.room, bottleneck.block) == ((204, 202, 204), 1)
+
+
+def test_a_block_with_trains_of_its_own_binds():
+    locals_ = [make_run(f"L{n}", "fixed", [60 * n, 60 * n + 10], first=2) for n in range(5)]
+    track = make_track([10, 10, 10], locals_)
+    assert find_bottleneck(track, Solution(track.runs, None)).block == 2
+
+
+def test_the_hours_that_bind_have_the_most_other_trains_and_lie_outside_the_window():
+    track = make_track([10, 20, 10], [express(f"K{start}", start) for start in (170, 180, 190, 200, 1330, 1390, 10)])
+    solution = Solution(track.runs, Window((4 * 3600,) * 3, 7200))
+    assert find_bottleneck(track, solution).peak == Peak(start=3600, length=3 * 3600, others=4, base=0)
+    earlier_window = Solution(track.runs, Window((3600,) * 3, 3600))
+    assert find_bottleneck(track, earlier_window).peak.start == 2 * 3600
+
+
+def test_with_freight_alone_the_headway_binds():
+    track = make_track([10, 20])
+    findings = findings_of(track, Solution((base_run(track, "B001", 0),), None), words_in("en"))
+    assert findings.bottleneck.room == (205, 205)
+    assert (findings.block, findings.verdict[:24]) == ("", "Only the freight headway")
+
+
+def test_waits_leave_out_published_stops_and_moves_are_signed():
+    track, outcome = solved("Main")
+    findings = findings_of(track, outcome.solution, words_in("en"))
+    assert findings.waits == [Wait(station=1, trains=2, total=1800, longest=1200)]
+    assert findings.moves == [
+        Move("5001", "adjustable", published=36000, start=34200, shift=-1800, longer=0),
+        Move("40001", "flexible", published=54000, start=54300, shift=300, longer=600),
+    ]
+
+
+def test_a_move_over_midnight_goes_the_short_way():
+    track = make_track([10], [make_run("5001", "adjustable", [1435, 1445])])
+    solution = Solution((make_run("5001", "adjustable", [5, 15]),), None)
+    [move] = findings_of(track, solution, words_in("en")).moves
+    assert (move.shift, move.longer) == (600, 0)

@@ -1,0 +1,63 @@
+"""capacity.xlsx, and the tables of other commands that go into it."""
+
+from datetime import time
+
+import openpyxl
+import pandas as pd
+
+from capacity.export import sheets
+from capacity.report import write_report
+from capacity.store.text import write_csv
+from tests.report.results import FORMULAS, MARKUP, ODD_SECTION, make_result, network_result, solved
+
+
+def workbook_of(result, folder, **options):
+    write_report(result, folder, **options)
+    return openpyxl.load_workbook(folder / "capacity.xlsx")
+
+
+def test_the_summary_ranks_sections_in_pairs_and_gives_reasons(tmp_path):
+    workbook = workbook_of(network_result(), tmp_path, previous=network_result(main_base_trains=5))
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["capacity.xlsx", "report.html"]
+    assert workbook.sheetnames == ["Summary", "Tracks", "Moved trains", "Warnings", "Assumptions"]
+    header, *rows = workbook["Summary"].iter_rows(min_row=6, values_only=True)
+    assert header[:8] == ("Section", "Status", "Utilisation", "Published", "Capacity", "Spare", "Ceiling", "Change")
+    assert rows[0] == ("Main", "OK", 0.75, 6, 8, 2, 20, -2, "Birch–Cedar", None)
+    assert [(row[0], row[1], row[-1]) for row in rows[-2:]] == [
+        ("Broken", "Failed", "RuntimeError: made to fail"),
+        ("Branch", "Skipped", "single track"),
+    ]
+    moves = list(workbook["Moved trains"].iter_rows(min_row=2, values_only=True))
+    assert moves[0] == ("Quiet", "Down", "5001", "Adjustable", time(10), time(9, 30), -30, 0)
+
+
+def test_names_are_never_formulas_or_links(tmp_path):
+    names = (*FORMULAS, MARKUP, ODD_SECTION, "007")
+    workbook = workbook_of(make_result([solved(name) for name in names]), tmp_path)
+    cells = [cell for sheet in workbook for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assert tuple(cell.value for cell in workbook["Tracks"]["A"][1:]) == names
+
+
+def test_the_workbook_speaks_chinese(tmp_path):
+    workbook = workbook_of(network_result("zh"), tmp_path)
+    assert [cell.value for cell in workbook["分方向"][2][:4]] == ["Quiet", "下行", "正常", 14]
+
+
+def test_methods_need_no_note_and_a_damaged_table_is_left_out(tmp_path, caplog, monkeypatch):
+    methods = {"section": ["=1+1"], "direction": "down", "method": "uic406", "capacity": 12, "seconds": 0.25}
+    write_csv(pd.DataFrame(methods), tmp_path / "methods.csv")
+    (tmp_path / "sensitivity.parquet").write_text("not a table")
+    monkeypatch.setattr("capacity.report.sources.log.propagate", True)
+    workbook = workbook_of(make_result([solved("=1+1")]), tmp_path, extras=tmp_path)
+    assert list(workbook["Methods"].values)[1] == ("=1+1", "Down", "Compression, after UIC 406", 12, 0.25, None)
+    assert "Sensitivity" not in workbook.sheetnames
+    assert "sensitivity.parquet cannot be read" in caplog.text
+
+
+def test_a_list_too_long_for_one_sheet_goes_on_over_the_next(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheets, "_MOST_ROWS", 2)
+    with sheets.Sheets(tmp_path / "long.xlsx") as workbook:
+        workbook.add_list("List", [sheets.Column("n", [1, 2, 3])])
+    found = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "long.xlsx")}
+    assert found == {"List": [("n",), (1,), (2,)], "List 2": [("n",), (3,)]}
