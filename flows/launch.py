@@ -1,5 +1,8 @@
 """Runs an audit from the command line, with or without Prefect."""
 
+import shutil
+
+from capacity.store.layout import INPUTS
 from capacity.store.lock import locked
 from capacity.store.result import Result
 from flows.request import Request
@@ -9,6 +12,8 @@ from flows.stages import Inputs, ingest_stage, publish_stage, sweep_stage
 def run_audit(request: Request, direct: bool) -> Result:
     """Audit and publish. No server is started until the inputs have been found good."""
     with locked(request.out):
+        if request.force:
+            shutil.rmtree(request.out / INPUTS, ignore_errors=True)
         inputs = ingest_stage(request)
         if direct:
             return publish_stage(request, inputs, sweep_stage(request, inputs))

@@ -11,6 +11,16 @@ from capacity.store.result import Result
 from flows.console import format_table
 
 _COLUMNS = ["section", "direction", "status", "published", "capacity", "spare", "ceiling"]
+# These warnings mean that trains may be missing, which makes the spare capacity look larger than it is.
+_URGENT = (
+    "trains_on_no_track",
+    "station_not_found",
+    "track_without_trains",
+    "gap_not_filled",
+    "rule_set_doubtful",
+    "service_dates_differ",
+)
+_MOST_OF_A_KIND = 3
 _MOST_ROWS = 40
 _MOST_IN_ARTIFACT = 200
 
@@ -38,8 +48,9 @@ def remarks(result: Result) -> Iterator[str]:
     caught = "; ".join(f"{rule}: {count}" for rule, count in run["layer_counts"].items())
     yield f"Trains by layer rule: {caught or 'none'}."
     yield from run["assumptions"]
-    if off_track := int((result.trains["section"] == "").sum()):
-        yield f"Trains on no audited track: {off_track}. trains.csv gives the reasons."
+    urgent = result.warnings[result.warnings["kind"].isin(_URGENT)]
+    for row in urgent.groupby("kind").head(_MOST_OF_A_KIND).itertuples():
+        yield f"Warning: {row.message}"
     if kinds := result.warnings["kind"].value_counts().to_dict():
         yield f"In warnings.csv: {', '.join(f'{count} {kind}' for kind, count in kinds.items())}."
     for row in rows[rows["status"] == "failed"].head(_MOST_ROWS).itertuples():

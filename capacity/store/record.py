@@ -2,22 +2,18 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import uuid4
 
 from capacity.model import Track
+from capacity.network import Network
 from capacity.store.schemas import FORMAT_VERSION
 from capacity.study import Study
 from capacity.study.rules import Headways
 from capacity.version import VERSION
 
-if TYPE_CHECKING:
-    from capacity.network import Network
 
-
-def describe_run(
-    study: Study, network: "Network", tracks: Sequence[Track], sections: Collection[str]
-) -> dict[str, Any]:
+def describe_run(study: Study, network: Network, tracks: Sequence[Track], sections: Collection[str]) -> dict[str, Any]:
     """The record of a run that audited `sections`, and has just finished."""
     now = datetime.now(UTC)
     return {

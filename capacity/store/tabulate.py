@@ -5,21 +5,19 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from itertools import chain
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from capacity.model import DAY, DIRECTIONS, LAYERS, Notice, Run, Solution, Track, TrackResult, count_trains
+from capacity.network import Network, Skipped
 from capacity.store.record import describe_run
 from capacity.store.result import SOLVED, Result, TrackName
 from capacity.store.schemas import SCHEMAS
 from capacity.store.tables import to_frame
 from capacity.study import Study
-
-if TYPE_CHECKING:
-    from capacity.network import Network
 
 Outcome = TrackResult | str  # text is the cause of a failure
 Row = dict[str, Any]
@@ -29,7 +27,7 @@ _WORST_FIRST = ("failed", "skipped", "short_window", "ok")
 
 def tabulate(
     study: Study,
-    network: "Network",
+    network: Network,
     outcomes: Mapping[TrackName, Outcome],
     sections: Collection[str] | None = None,
     notices: Iterable[Notice] = (),
@@ -97,7 +95,7 @@ def notice_table(notices: Iterable[Notice]) -> pa.Table:
     return _from_rows("warnings", map(asdict, notices))
 
 
-def _skipped_row(skipped: Any) -> Row:
+def _skipped_row(skipped: Skipped) -> Row:
     return _named(skipped) | {"status": "skipped", "published": skipped.published, "note": skipped.reason}
 
 
@@ -170,7 +168,7 @@ def _without_sections(frame: pd.DataFrame, sections: Collection[str]) -> pd.Data
     return frame[~frame["section"].isin(sections)].reset_index(drop=True)
 
 
-def _named(track: Any) -> Row:
+def _named(track: Track | Skipped) -> Row:
     return {"section": track.section, "direction": track.direction}
 
 

@@ -82,6 +82,10 @@ def _faults(network: Network, result: Result) -> Iterator[str]:
             found = ["the study has no such track"]
         seen.add(name)
         yield from (f"{row['section']} {row['direction']}: {fault}" for fault in found)
+    solved = {name for name, row in zip(named, rows, strict=True) if row["status"] in SOLVED}
+    for section, direction in result.paths[["section", "direction"]].drop_duplicates().itertuples(index=False):
+        if (section, direction) not in solved:
+            yield f"paths has rows for {section} {direction}, which has no figure in the capacity table"
     yield from _section_faults(rows, _records(result.sections))
 
 

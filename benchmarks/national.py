@@ -1,0 +1,145 @@
+"""A made-up national network of any size: `python -m benchmarks.national FOLDER --sections 500`.
+
+Sections lie end to end in corridors. Every two hours a flight of passenger trains runs along each corridor, some all
+the way and some over one section, and freight trains follow it as far as the time before the next flight allows.
+"""
+
+import argparse
+import csv
+from collections.abc import Iterator
+from itertools import accumulate, count, pairwise
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+CORRIDOR_SECTIONS = 5
+CYCLE_S = 7200
+PASSENGER_SLOTS = 6
+SLOT_S = 540
+PASSENGER_S_A_KM, FREIGHT_S_A_KM = 30, 45
+JUNCTION_DWELL_S, PICK_UP_DWELL_S, START_S, STOP_S = 240, 300, 120, 180
+
+Call = tuple[str, int, int, bool]  # station, arrival, departure, stops
+Train = tuple[str, str, list[Call]]  # kind, layer, calls
+
+
+class Section(NamedTuple):
+    """Stations in running order, and the whole kilometres between them."""
+
+    name: str
+    stations: list[str]
+    blocks: list[int]
+
+    def reversed(self) -> "Section":
+        return Section(self.name, self.stations[::-1], self.blocks[::-1])
+
+
+def write_study(folder: Path, sections: int, seed: int = 0, flights: int = 10, most_blocks: int = 10) -> Path:
+    """Write the study, its network and its timetable, with about eight trains a track for each of `flights`."""
+    random = Random(seed)
+    sizes = [min(CORRIDOR_SECTIONS, sections - first) for first in range(0, sections, CORRIDOR_SECTIONS)]
+    corridors = [_corridor(f"C{number}", size, most_blocks, random) for number, size in enumerate(sizes, 1)]
+    routes = [route for corridor in corridors for route in (corridor, [part.reversed() for part in corridor[::-1]])]
+    trains = (train for route in routes for train in _trains(route, flights, random))
+    folder.mkdir(parents=True, exist_ok=True)
+    _write(
+        folder / "network.csv", "section,station,km,station_tracks,run_down,run_up", _station_rows(corridors, random)
+    )
+    _write(folder / "timetable.csv", "train,kind,layer,station,arrival,departure,stops", _call_rows(trains))
+    study = folder / "study.toml"
+    study.write_text('# Made-up data.\ntimetable = "timetable.csv"\nnetwork = "network.csv"\n', encoding="utf-8")
+    return study
+
+
+def _corridor(name: str, size: int, most_blocks: int, random: Random) -> list[Section]:
+    sections = []
+    for number in range(1, size + 1):
+        blocks = [random.randint(7, 13) for _ in range(random.randint(min(4, most_blocks), most_blocks))]
+        between = [f"{name}S{number}P{at}" for at in range(1, len(blocks))]
+        sections.append(Section(f"{name}S{number}", [f"{name}J{number - 1}", *between, f"{name}J{number}"], blocks))
+    return sections
+
+
+def _trains(route: list[Section], flights: int, random: Random) -> Iterator[Train]:
+    first_flight = random.randrange(86_400)
+    for flight in range(flights):
+        entries = list(
+            accumulate(
+                (_passenger(section, 0)[-1][1] + JUNCTION_DWELL_S for section in route[:-1]),
+                initial=first_flight + flight * CYCLE_S,
+            )
+        )
+        for slot in range(PASSENGER_SLOTS):
+            offset = slot * SLOT_S + random.randrange(30)
+            legs = [_passenger(section, entry + offset) for section, entry in zip(route, entries, strict=True)]
+            if slot % 2 == 0:
+                yield "passenger", "fixed", _joined(legs)
+            else:
+                yield from (("passenger", "adjustable", leg) for leg in legs if random.random() < 0.6)
+        for section, entry in zip(route, entries, strict=True):
+            yield from _freight_trains(section, entry, random)
+
+
+def _freight_trains(section: Section, flight_start: int, random: Random) -> Iterator[Train]:
+    time_lost = sum(section.blocks) * (FREIGHT_S_A_KM - PASSENGER_S_A_KM) + PICK_UP_DWELL_S + START_S + STOP_S
+    starts = range(flight_start + PASSENGER_SLOTS * SLOT_S, flight_start + CYCLE_S - time_lost - SLOT_S, SLOT_S)
+    for start in starts:
+        if start == starts[-1] and random.random() < 0.3:
+            yield "freight", "flexible", _run(section, start, FREIGHT_S_A_KM, len(section.blocks) // 2)
+        elif random.random() < 0.8:
+            yield "freight", "base", _run(section, start, FREIGHT_S_A_KM)
+
+
+def _passenger(section: Section, start: int) -> list[Call]:
+    return _run(section, start, PASSENGER_S_A_KM)
+
+
+def _run(section: Section, start: int, s_a_km: int, calls_at: int | None = None) -> list[Call]:
+    calls = [(section.stations[0], start, start, True)]
+    for at, km in enumerate(section.blocks, 1):
+        _, _, departure, stood = calls[-1]
+        stops = at in (calls_at, len(section.blocks))
+        arrival = departure + km * s_a_km + START_S * stood + STOP_S * stops
+        calls.append((section.stations[at], arrival, arrival + PICK_UP_DWELL_S * (at == calls_at), stops))
+    return calls
+
+
+def _joined(legs: list[list[Call]]) -> list[Call]:
+    calls = legs[0][:-1]
+    for before, leg in pairwise(legs):
+        junction, arrival, _, _ = before[-1]
+        calls += [(junction, arrival, leg[0][2], True), *leg[1:-1]]
+    return [*calls, legs[-1][-1]]
+
+
+def _station_rows(corridors: list[list[Section]], random: Random) -> Iterator[tuple[object, ...]]:
+    for section in (section for corridor in corridors for section in corridor):
+        rulers = ["", *(km * FREIGHT_S_A_KM / 60 for km in section.blocks)]
+        for station, km, ruler in zip(section.stations, accumulate(section.blocks, initial=0), rulers, strict=True):
+            yield section.name, station, km, random.choice((2, 2, 3)), ruler, ruler
+
+
+def _call_rows(trains: Iterator[Train]) -> Iterator[tuple[object, ...]]:
+    for number, (kind, layer, calls) in zip(count(1), trains):
+        for station, arrival, departure, stops in calls:
+            yield f"N{number}", kind, layer, station, _clock(arrival), _clock(departure), int(stops)
+
+
+def _clock(time_s: int) -> str:
+    return f"{time_s // 3600 % 24:02}:{time_s // 60 % 60:02}:{time_s % 60:02}"
+
+
+def _write(path: Path, header: str, rows: Iterator[tuple[object, ...]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header.split(","))
+        writer.writerows(rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Write a made-up national network.")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--sections", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    print(write_study(arguments.folder, arguments.sections, arguments.seed))

@@ -1,0 +1,30 @@
+"""Keeps the tests away from the user's own Prefect server and Dask cluster, and gives them a made-up study."""
+
+import os
+
+import pytest
+
+from benchmarks.national import write_study
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_environment(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith(("PREFECT_", "DASK_"))]:
+            patch.delenv(name)
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        patch.setenv("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
+        patch.setenv("DO_NOT_TRACK", "1")
+        yield
+
+
+@pytest.fixture(scope="session")
+def write_small_study():
+    """Writes three made-up sections in a row, C1S1 to C1S3, that are quick to solve."""
+
+    def write(folder):
+        study = write_study(folder, sections=3, flights=2, most_blocks=3)
+        study.write_text(study.read_text() + '[search]\neffort = "quick"\n')
+        return study
+
+    return write
