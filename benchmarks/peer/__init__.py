@@ -1,0 +1,1 @@
+"""The rules as a CP-SAT model, to measure the search against."""

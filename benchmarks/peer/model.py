@@ -1,0 +1,135 @@
+"""A timetable, or a part of one, as a CP-SAT model with a given number of base trains.
+
+The window starts on a whole minute, as in the search, and all other times are seconds. No dwell or block lasts a day.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from benchmarks.peer.pairs import Separation, limit_station
+from benchmarks.peer.train import Train
+from capacity.analysis.ceiling.itinerary import base_itinerary, moved_itinerary
+from capacity.analysis.ceiling.obstacles import Obstacles
+from capacity.analysis.ceiling.reach import Closure, reach
+from capacity.analysis.ceiling.times import Span, Times
+from capacity.analysis.checker import check_solution
+from capacity.analysis.checker.conflicts import conflicts
+from capacity.analysis.terms import MINUTE, headway_table, window_offsets
+from capacity.model import DAY, Run, Solution, Track, Window
+
+
+class Problem(NamedTuple):
+    """What stays, the published runs that are free to move, and the base trains to start within `stretch`."""
+
+    track: Track
+    kept: Sequence[Run]
+    movable: Sequence[Run]
+    base_trains: int
+    window_length: int
+    stretch: Span = (0, DAY)
+
+
+class Outcome(NamedTuple):
+    """A checked timetable if one was found, and whether the solver finished."""
+
+    solution: Solution | None
+    proved: bool
+
+
+class Timetable:
+    """The model of a problem. `progress` grows as the base trains run later."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self.model = problem, cp_model.CpModel()
+        track, self._obstacles = problem.track, Obstacles(problem.track, problem.kept)
+        self._closure = self._add_window_start() if problem.window_length else None
+        self.base = self._add_base_trains()
+        self.movable = [self._add_movable(run) for run in problem.movable]
+        self._trains = [*self.base, *self.movable]
+        separation = Separation(self.model, track)
+        for one, other in combinations(self._trains, 2):
+            separation.add(one, other)
+        for station in range(1, len(track.ruler)):
+            limit_station(self.model, track, station, self._trains, problem.kept)
+        if problem.window_length:
+            self._keep_out_of_window()
+
+    def _add_window_start(self) -> Closure | None:
+        length = self._problem.window_length
+        ranges = self._obstacles.window_starts(length).round_the_clock()
+        minutes = [minute % (DAY // MINUTE) for a, b in ranges for minute in range(-(-a // MINUTE), -(-b // MINUTE))]
+        self._window_minute = self.model.new_int_var_from_domain(cp_model.Domain.from_values(minutes), "")
+        return Closure(ranges[0][0], ranges[0][1] - 1, length) if len(ranges) == 1 else None
+
+    def _add_base_trains(self) -> list[Train]:
+        track, (begin, end) = self._problem.track, self._problem.stretch
+        way = base_itinerary(track)._replace(starts=Times.of([(begin, end)]))
+        free = reach(self._obstacles, way, self._closure)
+        trains = [Train(self.model, track, "", "base", way, free, None) for _ in range(self._problem.base_trains)]
+        # Base trains are alike, so they are numbered in the order in which they start.
+        starts = [train.departure[0] + DAY * self.model.new_bool_var("") for train in trains]
+        for start in starts:
+            self.model.add_linear_constraint(start, begin, end - 1)
+        headway = headway_table(track.settings)["depart", "depart", "freight"]
+        for earlier, later in pairwise(starts):
+            self.model.add(later >= earlier + headway)
+        if len(starts) > 1:
+            self.model.add(starts[-1] + headway <= starts[0] + DAY)
+        self.progress = sum(starts) * 2 + sum(step.duration for train in trains for step in train.legs + train.dwells)
+        return trains
+
+    def _add_movable(self, run: Run) -> Train:
+        track, kept = self._problem.track, self._problem.kept
+        way = moved_itinerary(track, run)
+        train = Train(self.model, track, run.train, run.layer, way, reach(self._obstacles, way, self._closure), run)
+        published = set(track.runs)
+        unmoved = {other.train for other in (run, *kept) if other.layer != "base" and other in published}
+        if any(run.train in c.trains and not unmoved.issuperset(c.trains) for c in conflicts(track, [run, *kept])):
+            self.model.add(train.moved == 1)
+        return train
+
+    def _keep_out_of_window(self) -> None:
+        offsets = window_offsets(self._problem.track)
+        for train in self._trains:
+            for call, leg in enumerate(train.legs):
+                closes = MINUTE * self._window_minute + offsets[train.first + call] % DAY
+                since_closing = train.departure[call] - closes + DAY * self.model.new_int_var(0, 2, "")
+                self.model.add(since_closing >= self._problem.window_length)
+                self.model.add(since_closing + leg.duration <= DAY)
+
+    def hint(self, base: Sequence[Run], movable: Sequence[Run]) -> None:
+        """Suggests paths for the first base trains, in order, and for the movable trains."""
+        for train, run in [*zip(self.base, base, strict=False), *zip(self.movable, movable, strict=True)]:
+            for variable, value in train.values(run):
+                self.model.add_hint(variable, value)
+
+    def solve(self, work: float, seed: int = 0) -> Outcome:
+        """Solves on one core, for at most `work` of the solver's deterministic seconds."""
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        solver.parameters.max_deterministic_time = work
+        solver.parameters.random_seed = seed
+        # The linear relaxation, probing and symmetry detection each cost more than they save on this model.
+        solver.parameters.linearization_level = 0
+        solver.parameters.cp_model_probing_level = 0
+        solver.parameters.symmetry_level = 0
+        status = solver.solve(self.model)
+        if status == cp_model.MODEL_INVALID:
+            raise AssertionError(self.model.validate())
+        found = self._solution(solver) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+        return Outcome(found, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+
+    def _solution(self, solver: cp_model.CpSolver) -> Solution:
+        track, length = self._problem.track, self._problem.window_length
+        runs = [*self._problem.kept, *(train.run(solver) for train in self._trains)]
+        runs = [replace(run, train=f"peer {n}") if run.layer == "base" else run for n, run in enumerate(runs)]
+        start = MINUTE * solver.value(self._window_minute) if length else 0
+        window = Window(tuple((start + offset) % DAY for offset in window_offsets(track)), length)
+        solution = Solution(tuple(runs), window if track.settings.window.minutes else None)
+        if violations := check_solution(track, solution):
+            raise AssertionError(f"the model allows what the checker rejects: {violations[0].message}")
+        return solution

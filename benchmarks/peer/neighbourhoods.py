@@ -1,0 +1,53 @@
+"""CP-SAT on a real track: one stretch of the day at a time, with the rest of the timetable kept.
+
+A whole real day has about a million pairwise constraints. A stretch has a few thousand, and is solved in a moment.
+"""
+
+import time
+from random import Random
+
+from benchmarks.peer.model import Problem, Timetable
+from capacity.analysis.terms import split_by_freedom, tracking_headway
+from capacity.model import DAY, Run, Solution, Track
+
+_STRETCH_IN_HEADWAYS = (8, 24)
+_MOST_MOVABLE = 3
+_WORK_PER_STEP = 0.05
+_SHARE_AT_WINDOW = 0.1
+
+
+def improve(track: Track, start: Solution, cpu_seconds: float, seed: int = 0) -> Solution:
+    """Tries for one more train in a stretch; failing that, pushes its trains to one side to make room next door."""
+    random, best, deadline = Random(seed), start, time.process_time() + cpu_seconds
+    while time.process_time() < deadline:
+        problem, base, movable = _neighbourhood(random, track, best)
+        fuller = Timetable(problem._replace(base_trains=len(base) + 1))
+        found = fuller.solve(_WORK_PER_STEP, random.randrange(2**31)).solution
+        if not found:
+            same = Timetable(problem)
+            same.model.minimize(random.choice([-1, 1]) * same.progress)
+            same.hint(base, movable)
+            found = same.solve(_WORK_PER_STEP, random.randrange(2**31)).solution
+        best = found or best
+    return best
+
+
+def _neighbourhood(random: Random, track: Track, solution: Solution) -> tuple[Problem, list[Run], list[Run]]:
+    """A problem in which a stretch is free, with the base and the movable runs that it takes out."""
+    window = solution.window
+    length = min(DAY, random.randint(*_STRETCH_IN_HEADWAYS) * tracking_headway(track.settings, "freight"))
+    begin = random.randrange(DAY)
+    if window and random.random() < _SHARE_AT_WINDOW:
+        begin, length = (window.starts[0] - length // 2) % DAY, min(DAY, length + window.length)
+
+    def since_begin(run: Run) -> int:
+        return (run.departure[0] - sum(track.ruler[: run.first]) - begin) % DAY
+
+    published = {run.train: run for run in split_by_freedom(track)[1]}
+    base = sorted((run for run in solution.runs if run.layer == "base" and since_begin(run) < length), key=since_begin)
+    near = [run for run in solution.runs if run.train in published and since_begin(run) < length]
+    movable = random.sample(near, min(len(near), _MOST_MOVABLE))
+    freed = {run.train for run in (*base, *movable)}
+    kept = [run for run in solution.runs if run.train not in freed]
+    free = [published[run.train] for run in movable]
+    return Problem(track, kept, free, len(base), window.length if window else 0, (begin, begin + length)), base, movable

@@ -1,0 +1,109 @@
+"""Rules 5 to 7 among the trains of a model."""
+
+from collections.abc import Sequence
+from itertools import pairwise, product
+
+from ortools.sat.python.cp_model import CpModel, IntVar
+
+from benchmarks.peer.train import Literal, Train, when
+from capacity.analysis.ceiling.reach import incoming, outgoing
+from capacity.analysis.terms import Move, headway_table
+from capacity.model import DAY, Run, Track
+
+# An event's train and clock time, and each move that it may be with the literal that says so.
+_Event = tuple[Train, IntVar, list[tuple[Move, Literal]]]
+
+
+class Separation:
+    """Headways and the ban on overtaking in a block, pair by pair."""
+
+    def __init__(self, model: CpModel, track: Track) -> None:
+        self._model, self._headways = model, headway_table(track.settings)
+
+    def add(self, one: Train, other: Train) -> None:
+        """Keeps two trains apart, unless both stay at their published times."""
+        applies: Literal = True
+        if one.published and other.published:
+            applies = self._model.new_bool_var("")
+            self._model.add_max_equality(applies, [one.moved, other.moved])
+        first, last = max(one.first, other.first), min(one.last, other.last)
+        previous = None
+        for block in range(first, last):
+            entry = self._apart(_leaving(one, block), _leaving(other, block), applies, at_block_end=True)
+            exit_ = self._apart(_coming(one, block + 1), _coming(other, block + 1), applies, at_block_end=True)
+            wraps = other.legs[block - other.first].wraps - one.legs[block - one.first].wraps
+            self._model.add(exit_ == entry + wraps).only_enforce_if(applies)
+            if previous is not None:  # Redundant: two trains that both pass keep their order.
+                passing = [when(train.stops[block - train.first], False) for train in (one, other)]
+                self._model.add(entry == previous).only_enforce_if([applies, *passing])
+            previous = exit_
+        for station, (comes, leaves) in product(range(first, last + 1), [(one, other), (other, one)]):
+            if station > comes.first and station < leaves.last:
+                # A pass on the way is already kept apart as the end of a block.
+                events = (
+                    _coming(comes, station, station < comes.last),
+                    _leaving(leaves, station, station > leaves.first),
+                )
+                self._apart(*events, applies, at_block_end=False)
+
+    def _apart(self, one: _Event, other: _Event, applies: Literal, at_block_end: bool) -> Literal:
+        """Adds the headways between two events, and returns whether the other is the earlier on the clock."""
+        (train, time, moves), (other_train, other_time, other_moves) = one, other
+        # At the end of a block a second at least lies between two trains, so that their order is plain.
+        least = int(at_block_end)
+        cases = [
+            (
+                max(least, self._headways[move, other_move, other_train.kind]),
+                DAY - max(least, self._headways[other_move, move, train.kind]),
+                [applies, literal, other_literal],
+            )
+            for (move, literal), (other_move, other_literal) in product(moves, other_moves)
+        ]
+        if not cases:
+            return False
+        swapped = self._model.new_bool_var("")
+        gap = other_time - time + DAY * swapped
+        if at_block_end:
+            loosest = min(low for low, _, _ in cases), max(high for _, high, _ in cases)
+            cases = [(*loosest, [applies]), *(case for case in cases if case[:2] != loosest)]
+        for low, high, conditions in cases:
+            self._model.add_linear_constraint(gap, low, high).only_enforce_if(conditions)
+        return swapped
+
+
+def _coming(train: Train, station: int, stops_only: bool = False) -> _Event:
+    call = station - train.first
+    return train, train.arrival[call], [(incoming(stands), says) for stands, says in _ways(train, call, stops_only)]
+
+
+def _leaving(train: Train, station: int, stops_only: bool = False) -> _Event:
+    call = station - train.first
+    return train, train.departure[call], [(outgoing(stands), says) for stands, says in _ways(train, call, stops_only)]
+
+
+def _ways(train: Train, call: int, stops_only: bool) -> list[tuple[bool, Literal]]:
+    ways = [(stands, when(train.stops[call], stands)) for stands in ([True] if stops_only else [False, True])]
+    return [(stands, literal) for stands, literal in ways if literal is not False]
+
+
+def limit_station(model: CpModel, track: Track, station: int, trains: Sequence[Train], kept: Sequence[Run]) -> None:
+    """Rule 7. Trains at their published times may overfill a station among themselves, so they count up to its room."""
+    room = track.station_tracks[station]
+    here = [train for train in trains if train.first < station < train.last]
+    intervals, demands = [], []
+    for train in here:
+        call = station - train.first
+        start, size = train.arrival[call], train.dwells[call].duration + 1
+        end = model.new_int_var(1, 2 * DAY, "")
+        for lap in (0, -DAY):
+            intervals.append(model.new_optional_interval_var(start + lap, size, end + lap, train.moved, ""))
+            demands.append(1)
+    standing = [(run, 1) for run in kept if run.first < station < run.last]
+    standing += [(train.published, 1 - train.moved) for train in here if train.published]
+    stays = [(run.arrival[station - run.first], run.departure[station - run.first] + 1, one) for run, one in standing]
+    for start, end in pairwise(sorted({0, DAY, *(time % DAY for stay in stays for time in stay[:2])})):
+        if present := [one for since, until, one in stays if (start - since) % DAY < until - since]:
+            demands.append(model.new_int_var(0, room, ""))
+            model.add_min_equality(demands[-1], [room, sum(present)])
+            intervals.append(model.new_fixed_size_interval_var(start, end - start, ""))
+    model.add_cumulative(intervals, demands, room)
