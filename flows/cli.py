@@ -10,6 +10,7 @@ from flows.commands.audit import audit
 from flows.commands.check import check
 from flows.commands.diff import diff
 from flows.commands.export import export
+from flows.commands.init import init
 from flows.commands.nightly import nightly
 from flows.commands.sensitivity import sensitivity
 from flows.console import quiet_libraries, say
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 app.command()(audit)
 app.command()(check)
+app.command()(init)
 app.command()(nightly)
 app.command()(diff)
 app.command()(sensitivity)

@@ -76,34 +76,46 @@ def unnamed_stations(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
         yield Notice("station_not_found", f'No train names the station "{name}".{hint}', section_of[node], station=name)
 
 
-def leaving_the_network(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
-    """Trains that may be missing from blocks that they use, because of a call off the network."""
-    calls = journeys.calls
-    train, station = calls["train"].to_numpy(), calls["station"].to_numpy()
-    off = station >= len(layout.names)
-    after_on, before_on = ~group_starts(train) & ~np.roll(off, 1), ~group_ends(train) & ~np.roll(off, -1)
-    names, numbers = journeys.stations, journeys.trains["train"].to_numpy()
-
-    rows = np.flatnonzero(off & after_on & before_on)
-    detours = pd.DataFrame({"start": station[rows - 1], "via": station[rows], "end": station[rows + 1]})
-    for (start, via, end), group in detours[detours["start"] != detours["end"]].groupby(["start", "via", "end"]):
+def detours(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
+    """A call off the network between two on it. Misspelled, it would take trains off blocks that they use."""
+    station, names = journeys.calls["station"].to_numpy(), journeys.stations
+    rows = np.intersect1d(*_beside_the_network(journeys, layout))
+    rows = rows[station[rows - 1] != station[rows + 1]]
+    for (start, via, end), trains in _train_names(journeys, rows).groupby(
+        [station[rows + step] for step in (-1, 0, 1)]
+    ):
         message = (
             f'Between {names[start]} and {names[end]}, trains that go by "{names[via]}" are not counted, because it '
-            f"is not in the network: {quoted(numbers[train[rows[group.index]]], most=3)}. "
-            "If it lies on the line, add it as a station or an alias."
+            f"is not in the network: {quoted(trains, most=3)}. If it lies on the line, add it as a station or an alias."
         )
         yield Notice("off_network_between", message, station=names[via])
 
-    stops_only = np.bincount(train, weights=~calls["stops"] & ~calls["estimated"])[train] == 0
-    edges = np.concatenate([np.flatnonzero(off & after_on) - 1, np.flatnonzero(off & before_on) + 1])
-    section_ends = [section.nodes[end] for section in layout.sections for end in (0, -1)]
-    edges = edges[stops_only[edges] & ~np.isin(station[edges], section_ends)]
-    for node, group in pd.Series(numbers[train[edges]]).groupby(station[edges]):
+
+def leaving_midway(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
+    """A train that lists stops only may run on along a section after its last stop there."""
+    train, station = journeys.calls["train"].to_numpy(), journeys.calls["station"].to_numpy()
+    leaving, returning = _beside_the_network(journeys, layout)
+    rows = np.concatenate([leaving - 1, returning + 1])
+    ends = [section.nodes[end] for section in layout.sections for end in (0, -1)]
+    rows = rows[~journeys.lists_passes()[train[rows]] & ~np.isin(station[rows], ends)]
+    for node, trains in _train_names(journeys, rows).groupby(station[rows]):
+        name = layout.names[node]
         message = (
-            f"Trains that list stops only go between {names[node]} and a stop off the network, and are not counted "
-            f"beyond {names[node]}: {quoted(group.unique(), most=3)}. If they run farther on it, extend the network."
+            f"Trains that list stops only go between {name} and a stop off the network, and are not counted beyond "
+            f"{name}: {quoted(trains.unique(), most=3)}. If they run farther along the line, extend the network."
         )
-        yield Notice("leaves_midway", message, station=names[node])
+        yield Notice("leaves_midway", message, station=name)
+
+
+def _beside_the_network(journeys: Journeys, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The calls off the network that follow a call on it, and those that come just before one."""
+    train, off = journeys.calls["train"], journeys.calls["station"].to_numpy() >= len(layout.names)
+    leaving, returning = ~group_starts(train) & ~np.roll(off, 1), ~group_ends(train) & ~np.roll(off, -1)
+    return np.flatnonzero(off & leaving), np.flatnonzero(off & returning)
+
+
+def _train_names(journeys: Journeys, rows: np.ndarray) -> pd.Series:
+    return journeys.trains["train"].iloc[journeys.calls["train"].to_numpy()[rows]].reset_index(drop=True)
 
 
 def doubtful_rule_set(journeys: Journeys) -> Iterator[Notice]:

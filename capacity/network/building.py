@@ -36,7 +36,8 @@ def build_network(
     trains, about_layers = sort_trains(journeys.trains, study.layers)
     journeys = replace(journeys, trains=trains)
     notices = [*notices, *about_layers, *accounting.doubtful_rule_set(journeys)]
-    notices += [*accounting.unnamed_stations(journeys, layout), *accounting.leaving_the_network(journeys, layout)]
+    for check in (accounting.unnamed_stations, accounting.detours, accounting.leaving_midway):
+        notices += check(journeys, layout)
 
     journeys, about_ways = fill_passing_times(journeys, layout)
     visits = describe_visits(find_visits(journeys, layout), trains, layout)

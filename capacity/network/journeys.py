@@ -24,6 +24,10 @@ class Journeys:
     trains: pd.DataFrame
     stations: list[str]
 
+    def lists_passes(self) -> np.ndarray:
+        """Which trains list some station that they run through. The others list their stops only."""
+        return np.bincount(self.calls["train"], weights=~self.calls["stops"] & ~self.calls["estimated"]) > 0
+
 
 def gather(files: Mapping[str, pd.DataFrame], known: Sequence[str], node_of: Callable[[str], int | None]) -> Journeys:
     """One journey for each train in the files' tables of calls. `known` names the stations that `node_of` finds."""

@@ -10,7 +10,7 @@ import pandas as pd
 from capacity.files.spelling import name_key
 from capacity.network.table import DEFAULT_TRACKS, split_aliases
 
-_YARD = "::"
+YARD = "::"
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,8 @@ class Section:
             return ""
         count = self.line_tracks[odd[0]]
         what = "single track" if count == 1 else f"{count} line tracks"
-        return (
-            what
-            if len(odd) >= len(self.stations) - 1 and count == self.line_tracks[-1]
-            else (f"{what} at {self.stations[odd[0]]}")
-        )
+        throughout = set(self.line_tracks[1:]) == {count}
+        return what if throughout else f"{what} at {self.stations[odd[0]]}"
 
 
 class Layout:
@@ -61,7 +58,7 @@ class Layout:
     def node_of(self, name: str) -> int | None:
         """The station that a timetable's name stands for. `Station::Yard` and plain `Station` match each other."""
         key = name_key(name)
-        return self._nodes.get(key, self._nodes.get(key.partition(_YARD)[0], self._yards.get(key)))
+        return self._nodes.get(key, self._nodes.get(key.partition(YARD)[0], self._yards.get(key)))
 
     def block_km(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """The length of the block between each pair of stations, NaN where there is none."""
@@ -94,6 +91,6 @@ def _only_yards(nodes: dict[str, int]) -> dict[str, int]:
     """Plain names for the stations that the network lists as one yard."""
     yards: dict[str, set[int]] = {}
     for key, node in nodes.items():
-        if _YARD in key:
-            yards.setdefault(key.partition(_YARD)[0], set()).add(node)
+        if YARD in key:
+            yards.setdefault(key.partition(YARD)[0], set()).add(node)
     return {station: found.pop() for station, found in yards.items() if len(found) == 1}

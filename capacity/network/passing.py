@@ -11,7 +11,7 @@ from capacity.model import Notice
 from capacity.network.journeys import Journeys
 from capacity.network.layout import Layout
 from capacity.network.ways import Way, Ways
-from capacity.timetable.calls import group_ends, spans
+from capacity.timetable.calls import group_ends, group_starts, spans
 from capacity.timetable.days import interpolate
 
 # A way is doubted when it needs this speed, and this many times the train's speed elsewhere.
@@ -20,25 +20,26 @@ _DOUBTFUL_KMH, _DOUBTFUL_RATIO = 140, 2
 
 def fill_passing_times(journeys: Journeys, layout: Layout) -> tuple[Journeys, list[Notice]]:
     """Add the stations between two calls, timed by distance. Nothing is added next to a call off the network."""
-    gaps = _gaps(journeys.calls, layout)
+    gaps = _gaps(journeys, layout)
     kinds = gaps.groupby(["start", "end", "lists_passes"])
     ways = _find_ways(kinds.size().index.tolist(), layout)
     gaps["way"] = kinds.ngroup()
     calls, moved_to = _insert(journeys.calls, gaps, ways)
-    distance = _time_by_distance(calls, layout)
-    gaps["kmh"], gaps["usual_kmh"] = _speeds(calls, distance, moved_to[gaps["row"]], moved_to[gaps["row"] + 1])
+    km = layout.block_km(np.roll(calls["station"], 1), calls["station"].to_numpy())
+    km[group_starts(calls["train"])] = np.nan
+    _time_by_distance(calls, np.nan_to_num(km, nan=layout.blocks["km"].median()))
+    gaps["kmh"], gaps["usual_kmh"] = _speeds(calls, km, moved_to[gaps["row"]], moved_to[gaps["row"] + 1])
     return replace(journeys, calls=calls), _notices(gaps, ways, journeys)
 
 
-def _gaps(calls: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+def _gaps(journeys: Journeys, layout: Layout) -> pd.DataFrame:
     """The rows after which a train goes on to a station of the network that is not a neighbour."""
-    train, start = calls["train"].to_numpy(), calls["station"].to_numpy()
+    train, start = journeys.calls["train"].to_numpy(), journeys.calls["station"].to_numpy()
     end = np.roll(start, -1)
     on_network = np.maximum(start, end) < len(layout.names)
     rows = np.flatnonzero(~group_ends(train) & on_network & np.isnan(layout.block_km(start, end)))
-    lists_passes = np.bincount(train, weights=~calls["stops"] & ~calls["estimated"]) > 0
-    columns = {"train": train[rows], "start": start[rows], "end": end[rows], "lists_passes": lists_passes[train[rows]]}
-    return pd.DataFrame({"row": rows} | columns)
+    gaps = pd.DataFrame({"row": rows, "train": train[rows], "start": start[rows], "end": end[rows]})
+    return gaps.assign(lists_passes=journeys.lists_passes()[train[rows]])
 
 
 def _find_ways(wanted: list[tuple[int, int, bool]], layout: Layout) -> list[Way | None]:
@@ -72,22 +73,22 @@ def _insert(calls: pd.DataFrame, gaps: pd.DataFrame, ways: list[Way | None]) -> 
     return pd.DataFrame(filled, copy=False), moved_to
 
 
-def _time_by_distance(calls: pd.DataFrame, layout: Layout) -> np.ndarray:
-    """Time the estimated rows in place, and return the metres run up to each row."""
-    station, estimated = calls["station"].to_numpy(), calls["estimated"].to_numpy()
-    km = np.nan_to_num(layout.block_km(np.roll(station, 1), station), nan=layout.blocks["km"].median())
+def _time_by_distance(calls: pd.DataFrame, km: np.ndarray) -> None:
+    """Time the estimated rows, from the km run since the row before. Whole metres keep the sums exact."""
+    estimated = calls["estimated"].to_numpy()
     metres = np.cumsum(np.maximum(1, np.round(km * 1000)).astype(np.int64))
     times = interpolate(calls["arrival"].to_numpy(), calls["departure"].to_numpy(), ~estimated, metres, estimated)
     calls.loc[estimated, "arrival"] = calls.loc[estimated, "departure"] = times.astype(np.int32)
-    return metres
 
 
-def _speeds(calls: pd.DataFrame, metres: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The km/h from each start row to its end row, and over the whole journey of the same train."""
-    train, arrival, departure = (calls[name].to_numpy() for name in ("train", "arrival", "departure"))
+def _speeds(calls: pd.DataFrame, km: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The km/h from each start row to its end row, and over all blocks of the same train. NaN km are not blocks."""
+    train = calls["train"].to_numpy()
+    running = np.where(np.isnan(km), 0, calls["arrival"] - np.roll(calls["departure"], 1))
+    km_so_far, seconds_so_far = np.nancumsum(km), np.cumsum(running)
     first, last = np.searchsorted(train, train[start]), np.searchsorted(train, train[start], "right") - 1
     return tuple(
-        3.6 * (metres[to] - metres[since]) / np.maximum(60, arrival[to] - departure[since])
+        3600 * (km_so_far[to] - km_so_far[since]) / np.maximum(60, seconds_so_far[to] - seconds_so_far[since])
         for since, to in ((start, end), (first, last))
     )
 

@@ -30,6 +30,13 @@ class Reach(NamedTuple):
     distance: dict[int, float]
     before: dict[int, int]
 
+    def way_to(self, end: int) -> list[int]:
+        """The stations of the shortest way, both ends included; none if the end was not reached."""
+        stations = [end] if end in self.before else []
+        while stations and self.before[stations[-1]] != stations[-1]:
+            stations.append(self.before[stations[-1]])
+        return stations[::-1]
+
 
 def explore(neighbours: Neighbours, start: int, targets: Collection[int], limit: float = np.inf) -> Reach:
     """Dijkstra's search, which stops a little beyond the last target, so its cost does not grow with the network."""
@@ -79,13 +86,7 @@ class Ways:
         """The shortest way through the network to each of the stations that can be reached."""
         reachable = [end for end in ends if self._component[end] == self._component[start]]
         reach = explore(self._layout.neighbours, start, reachable)
-        ways = {}
-        for end in reachable:
-            stations = [end]
-            while stations[-1] != start:
-                stations.append(reach.before[stations[-1]])
-            ways[end] = Way(stations[::-1], self._other_via(reach, stations[::-1]))
-        return ways
+        return {end: Way(way := reach.way_to(end), self._other_via(reach, way)) for end in reachable}
 
     def _other_via(self, reach: Reach, stations: list[int]) -> int | None:
         """Any other way joins this one somewhere for the last time, so only the blocks that lead onto it are tried."""

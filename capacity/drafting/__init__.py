@@ -1,0 +1,1 @@
+"""A first study and network, drafted from timetables alone."""
