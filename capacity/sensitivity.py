@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 
 from capacity.model import Track, count_trains
-from capacity.study import Settings
 
 Verdict = Literal["gain", "loss", "noise"]
 
@@ -108,7 +107,7 @@ def sensitivity_table(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
 def track_hash(track: Track) -> str:
     """Tells whether a track still has the trains and rules that it had, however hard it is searched."""
     trains = [(run.train, run.kind, run.layer, run.first, run.arrival, run.departure, run.stops) for run in track.runs]
-    rules = Settings.model_validate(track.settings.model_dump()).model_dump_json(exclude={"search"})
+    rules = track.settings.model_dump_json(exclude={"search"})
     facts = (track.stations, track.station_tracks, track.ruler, trains, rules)
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 

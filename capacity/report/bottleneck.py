@@ -4,12 +4,12 @@ Idle time cannot tell them: every through train takes the same share of each blo
 paths a block could take if it stood alone, between the trains that must run and the window.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from capacity.analysis.terms import headway_table
-from capacity.model import DAY, Run, Solution, Track, Window
+from capacity.analysis.terms import Move, headway_table
+from capacity.model import DAY, Kind, Run, Solution, Track, Window
 
 HOUR = 3600
 PEAK_HOURS = 3
@@ -64,10 +64,10 @@ def _through(runs: Sequence[Run], block: int) -> list[Run]:
     return [run for run in runs if run.first <= block < run.last]
 
 
-def _train_obstacle(run: Run, block: int, ruler: int, headways: dict) -> _Obstacle:
+def _train_obstacle(run: Run, block: int, ruler: int, headways: Mapping[tuple[Move, Move, Kind], int]) -> _Obstacle:
     call = block - run.first
     # Each end of the block, with the time at which a base train would have to enter to meet the train there.
-    ends = (
+    ends: tuple[tuple[Move, int], ...] = (
         ("depart" if run.stops[call] else "pass", run.departure[call]),
         ("arrive" if run.stops[call + 1] else "pass", run.arrival[call + 1] - ruler),
     )

@@ -39,7 +39,15 @@ def _headline(section: Row, tracks: Sequence[Examined], words: Words) -> str:
     counts = {"count": section["pairs"], "published": section["published_pairs"], "spare": abs(section["spare_pairs"])}
     tighter = [track.row["direction"] for track in tracks if track.row["capacity"] == section["pairs"]]
     limit = words("section.limit", direction=words(f"direction.{tighter[0]}").lower()) if len(tighter) == 1 else ""
-    return words.sentences(words(phrase, **counts), limit)
+    return words.sentences(words(phrase, **counts), limit, _uneven(section, tracks, words))
+
+
+def _uneven(section: Row, tracks: Sequence[Examined], words: Words) -> str:
+    """Spare pairs promise too much where one direction has trains with no partner."""
+    fuller = min((track.row for track in tracks), key=lambda row: row["spare"])
+    if fuller["spare"] >= section["spare_pairs"]:
+        return ""
+    return words("section.uneven", direction=words(f"direction.{fuller['direction']}").lower(), spare=fuller["spare"])
 
 
 def _track_detail(sources: Sources, examined: Examined) -> Row:
@@ -62,7 +70,7 @@ def _track_detail(sources: Sources, examined: Examined) -> Row:
         "verdict": findings.verdict,
         "window": window and {"starts": window.starts, "length": window.length},
         "timetables": {"published": list(map(_pack_run, track.runs)), "saturated": list(map(_pack_run, solution.runs))},
-        "idle": {"published": _idle(track, track.runs, None), "saturated": _idle(track, solution.runs, window)},
+        "idle": {"published": _idle(track, track.runs, window), "saturated": _idle(track, solution.runs, window)},
         "bottleneck": bottleneck._asdict() | {"peak": bottleneck.peak and bottleneck.peak._asdict()},
         "waits": [wait._asdict() for wait in findings.waits],
         "moves": [move._asdict() for move in findings.moves],

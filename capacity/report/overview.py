@@ -19,7 +19,7 @@ def overview(sources: Sources, findings: Mapping[str, Sequence[Findings]]) -> Ro
     """The sections, the fullest first, and what their figures rest on."""
     words, run = sources.words, sources.result.run
     stations = sources.result.stations.groupby("section")["station"].unique()
-    sections = [
+    sections: list[Row] = [
         _section_row(sources, name, found) | {"stations": list(stations[name])} for name, found in findings.items()
     ]
     sections.sort(key=lambda section: (section["utilisation"] is None, -(section["utilisation"] or 0)))

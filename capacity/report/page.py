@@ -30,10 +30,10 @@ def write_page(path: Path, words: Words, overview: dict[str, Any], details: Sequ
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
+    # Jinja would sort the keys, and the order of the layers matters.
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     script = _with_imports("main.js", set())
     palette = {"ink": INK, "layers": {layer: style._asdict() for layer, style in LAYER_STYLES.items()}}
-    # The order of the layers matters, and Jinja would sort them.
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     page = templates.get_template("report.html").stream(
         words=words,
         about=overview["about"],

@@ -16,8 +16,8 @@ class LayerStyle(NamedTuple):
 # The paper's red, blue and yellow. They differ in lightness too, and the lines in width, for colour-blind readers.
 # Layers are drawn in this order, the last on top.
 LAYER_STYLES: dict[Layer, LayerStyle] = {
-    "base": LayerStyle("#8794a3", "#566170", 0.8),
-    "fixed": LayerStyle("#c22a2a", "#a82020", 1.2),
+    "base": LayerStyle("#5f7186", "#4d5d70", 0.85),
+    "fixed": LayerStyle("#cc2b24", "#a82020", 1.3),
     "adjustable": LayerStyle("#0a55d6", "#0a55d6", 1.9),
     "flexible": LayerStyle("#f0ac00", "#8a6200", 1.9),
 }
@@ -25,12 +25,13 @@ LAYER_STYLES: dict[Layer, LayerStyle] = {
 INK = {
     "text": "#1c2430",
     "muted": "#5b6675",
-    "station": "#b4bcc7",
-    "grid": "#dde2e8",
+    "station": "#ccd3db",
+    "border": "#b4bcc7",
+    "grid": "#e0e5ea",
     "faint": "#f0f2f5",
     "window": "#f3f1f9",
     "hatch": "#a79fc6",
-    "binding": "#fff3dc",
+    "binding": "#fff5e2",
     "published": "#274060",
     "accent": "#1f6fb2",
     "gain": "#13795b",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,18 +46,16 @@ def plot_track(
     if not 0 <= hours[0] < hours[1] <= 48:
         raise CapacityError(f"The hours {hours!r} are no span of time. Give a start and a later end from 0 to 48.")
     track, words = result.track(section, direction), words_of(result)
-    runs, window = track.runs, None
-    if timetable == "saturated":
-        solution = result.solution(section, direction)
-        runs, window = solution.runs, solution.window
+    solution = result.solution(section, direction)
+    runs = solution.runs if timetable == "saturated" else track.runs
 
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(12, max(4.5, 1.2 + 0.24 * len(track.stations))), layout="constrained")[1]
     _draw_axes(ax, track, hours)
-    if window:
-        _draw_window(ax, track, window, hours, words)
+    if solution.window:
+        _draw_window(ax, track, solution.window, hours, words)
     _draw_trains(ax, track, runs, hours, words)
     names = (section, words(f"direction.{direction}"), words(f"timetable.{timetable}"))
     _draw_captions(ax, " · ".join([*names, words("graph.trains", count=count_trains(runs))]))
@@ -84,8 +82,8 @@ def _draw_axes(ax: "Axes", track: Track, hours: tuple[float, float]) -> None:
     ax.set_yticks(track.km, _station_labels(ax, track), parse_math=False, fontfamily=_fonts())
     ax.grid(color=INK["grid"], linewidth=0.7)
     ax.set_axisbelow(True)
-    ax.tick_params(labelsize=_LABEL_POINTS, color=INK["station"], labelcolor=INK["text"])
-    ax.spines[:].set_color(INK["station"])
+    ax.tick_params(labelsize=_LABEL_POINTS, color=INK["border"], labelcolor=INK["text"])
+    ax.spines[:].set_color(INK["border"])
 
 
 def _station_labels(ax: "Axes", track: Track) -> list[str]:
@@ -117,7 +115,7 @@ def _draw_window(ax: "Axes", track: Track, window: Window, hours: tuple[float, f
         [(start, near), (start + window.length, near), (start + window.length, far), (start, far)]
         for start, (near, far) in zip(window.starts, pairwise(track.km), strict=True)
     )
-    look = {"facecolor": INK["window"], "edgecolor": INK["hatch"], "hatch": "////", "linewidth": 0}
+    look: dict[str, Any] = {"facecolor": INK["window"], "edgecolor": INK["hatch"], "hatch": "////", "linewidth": 0}
     ax.add_collection(PolyCollection(list(_repeats(blocks, hours)), label=words("graph.window"), **look))
 
 
@@ -130,7 +128,7 @@ def _draw_trains(ax: "Axes", track: Track, runs: Sequence[Run], hours: tuple[flo
 
     for layer, style in LAYER_STYLES.items():
         if lines := list(_repeats((line(run) for run in runs if run.layer == layer), hours)):
-            look = {"color": style.colour, "linewidth": style.width * 0.9}
+            look: dict[str, Any] = {"color": style.colour, "linewidth": style.width * 0.9}
             ax.add_collection(LineCollection(lines, label=words(f"layer.{layer}"), **look))
 
 
@@ -138,5 +136,5 @@ def _draw_captions(ax: "Axes", title: str) -> None:
     fonts = _fonts()
     ax.set_title(title, loc="left", fontsize=11, color=INK["text"], fontfamily=fonts, parse_math=False)
     if ax.get_legend_handles_labels()[0]:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2, "ncols": 5}
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2, "ncols": 5}
         ax.legend(frameon=False, prop={"family": fonts, "size": _LABEL_POINTS}, **place)

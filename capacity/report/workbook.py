@@ -8,6 +8,7 @@ from capacity.model import DAY
 from capacity.report.findings import Findings
 from capacity.report.sources import Row, Sources
 from capacity.report.words import Words
+from capacity.store.result import TrackName
 
 _CLOCKS = ("time_s", "published_start", "new_start")
 _PERCENTAGES = ("utilisation", "idle_before", "idle_after")
@@ -71,14 +72,14 @@ def _summary_rows(overview: Row) -> list[Row]:
     return list(rows.values())
 
 
-def _track_rows(sources: Sources, findings: Mapping[tuple[str, str], Findings]) -> Iterator[Row]:
+def _track_rows(sources: Sources, findings: Mapping[TrackName, Findings]) -> Iterator[Row]:
     for row in sources.tracks.all():
         row |= {"change": sources.change(row), "note": sources.words.translate(row["note"])}
         found = findings.get((row["section"], row["direction"]))
         yield row | {"bottleneck": found.block, "binds": found.verdict} if found else row
 
 
-def _move_rows(findings: Mapping[tuple[str, str], Findings]) -> Iterator[Row]:
+def _move_rows(findings: Mapping[TrackName, Findings]) -> Iterator[Row]:
     for (section, direction), found in findings.items():
         for move in found.moves:
             yield {

@@ -132,7 +132,6 @@ def test_hover_shows_times_and_the_switch_changes_the_timetable(visit, report):
 
     page.locator("#graphs").get_by_role("button", name="Published").click()
     expect(page.locator(f"{DOWN} .train")).to_have_count(6)
-    expect(page.locator(f"{DOWN} .window")).to_have_count(0)
     page.mouse.move(*middle_of(page, "5001"))
     expect(page.locator("#tooltip")).to_contain_text("Cedar10:0810:10")
 

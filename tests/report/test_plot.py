@@ -27,7 +27,7 @@ def test_each_layer_is_drawn_and_a_path_over_midnight_shows_at_both_edges():
 
 def test_the_published_timetable_of_an_up_track_climbs_the_graph():
     ax, layers = drawn("Main", "up", timetable="published", hours=(9, 12))
-    assert list(layers) == ["Adjustable"]
+    assert list(layers) == ["Window", "Adjustable"]
     [line] = layers["Adjustable"].get_segments()
     assert (tuple(line[0]), line[-1, 1], ax.get_ylim()) == ((10, 30), 0, (40, 0))
 

@@ -3,7 +3,7 @@
 import { report } from "./data.js";
 import { html, part, remark } from "./dom.js";
 import { numberColumn, table, textColumn } from "./table.js";
-import { clock, nameOf, say } from "./words.js";
+import { exactClock, nameOf, say } from "./words.js";
 
 const pairList = (pairs) =>
   html(
@@ -34,8 +34,8 @@ export function assumptionsPart() {
 /** One group of warnings. Columns that no row fills are left out. */
 export function warningTable({ count, rows }, showTrain = (row) => row.train) {
   const columns = [
-    rows.some((row) => row.time_s !== null) && numberColumn(say("column.time_s"), (row) => row.time_s, clock),
-    rows.some((row) => row.train) && textColumn(say("column.train"), (row) => row.train, showTrain),
+    rows.some((row) => row.time_s !== null) && numberColumn(say("column.time_s"), (row) => row.time_s, exactClock),
+    rows.some((row) => row.train) && { ...textColumn(say("column.train"), (row) => row.train, showTrain), kind: "trains" },
     rows.some((row) => row.station) && textColumn(say("column.station"), (row) => row.station),
     { ...textColumn(say("column.message"), (row) => row.message), kind: "prose" },
   ].filter(Boolean);

@@ -71,7 +71,6 @@ function blockArea(frame, block, start, length, attributes) {
 }
 
 function backdrop({ window, bottleneck }, frame, hatchId) {
-  if (frame.view.timetable !== "saturated") return null;
   const closed = { class: "window", fill: `url(#${hatchId})` };
   return [
     bottleneck.block !== null && blockArea(frame, bottleneck.block, frame.view.start, DAY, { fill: INK.binding }),

@@ -5,14 +5,16 @@ import { revealTrain } from "./controls.js";
 import { bar, button, remark, span } from "./dom.js";
 import { barColumn, numberColumn, table, textColumn } from "./table.js";
 import { layerSwatch } from "./times.js";
-import { clock, say, signed } from "./words.js";
+import { exactClock, say, signed } from "./words.js";
 
 const INHERITED = "inherited_conflict";
 
-/** A cell that shows the row's train on the graph, if it is on this track. */
+/** A cell whose trains can be clicked, to show them on the graph. A conflict lists several. */
 function trainLink(track, view) {
   const trains = new Set(track.timetables.published.map((run) => run.train));
-  return ({ train }) => (trains.has(train) ? button(train, () => revealTrain(view, track, train), { class: "link" }) : train);
+  const link = (train) =>
+    trains.has(train) ? button(train, () => revealTrain(view, track, train), { class: "link" }) : `${train} `;
+  return ({ train }) => (trains.has(train) ? [train] : train.split(", ")).map(link);
 }
 
 export function waitsOf({ waits, stations, stationTracks }) {
@@ -35,8 +37,8 @@ export function movesOf(track, view) {
   const columns = [
     textColumn(say("column.train"), (move) => move.train, link),
     textColumn(say("column.layer"), (move) => move.layer, (move) => [layerSwatch(move.layer), say(`layer.${move.layer}`)]),
-    numberColumn(say("column.published_start"), (move) => move.published, clock),
-    numberColumn(say("column.new_start"), (move) => move.start, clock),
+    numberColumn(say("column.published_start"), (move) => move.published, exactClock),
+    numberColumn(say("column.new_start"), (move) => move.start, exactClock),
     numberColumn(say("column.shift"), (move) => Math.abs(move.shift), (_, move) => signed(move.shift / 60)),
     numberColumn(say("column.longer"), (move) => move.longer / 60, signed),
   ];

@@ -96,7 +96,8 @@ export class Graph {
     const found = this.trainAt(event);
     if (!found) return this.unhover();
     fill(this.plot.firstChild.lastChild, highlight(found.run, this.frame));
-    showTooltip(event, timesNear(this.track, found.run, found.call, this.view.timetable));
+    const clearOfTheLine = this.track.direction === "down" ? "left" : "right";
+    showTooltip(event, timesNear(this.track, found.run, found.call, this.view.timetable), clearOfTheLine);
   }
 
   unhover() {

@@ -19,7 +19,7 @@ function blockRow(track, block, timetable) {
   const shares = track.idle[timetable][block].map((percentage) => percentage / 100);
   const binds = block === bottleneck.block;
   const cell = (hour) => {
-    const closed = timetable === "saturated" && isClosed(track.window, block, hour);
+    const closed = isClosed(track.window, block, hour);
     const peak = binds && bottleneck.peak && timeOfDay(hour * HOUR - bottleneck.peak.start) < bottleneck.peak.length;
     return html("td", {
       class: ["hour", closed && "closed", peak && "peak"].filter(Boolean).join(" "),

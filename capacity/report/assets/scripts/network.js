@@ -83,7 +83,7 @@ function unauditedPart() {
     { ...textColumn(say("column.section"), (row) => row.section), kind: "name" },
     textColumn(say("column.direction"), (row) => row.directions),
     textColumn(say("column.status"), (row) => row.status, (row) => statusBadge(row.status)),
-    numberColumn(say("column.published"), (row) => row.published),
+    numberColumn(say("column.published_trains"), (row) => row.published),
     textColumn(say("column.reason"), (row) => row.reason),
   ];
   const list = table(columns, report.unaudited, { limit: 20 });

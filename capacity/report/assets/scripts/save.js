@@ -8,9 +8,8 @@ import { say, trackTitle } from "./words.js";
 const CAPTION_HEIGHT = 58;
 const INSET = 12;
 
-function keyEntries(track, view) {
+function keyEntries(track) {
   const entries = Object.entries(LAYER_STYLES).map(([layer, { colour }]) => [say(`layer.${layer}`), colour, 3]);
-  if (view.timetable !== "saturated") return entries;
   if (track.window) entries.push([say("graph.window"), "url(#hatch-key)", 12]);
   if (track.bottleneck.block !== null) entries.push([say("column.bottleneck"), INK.binding, 12]);
   return entries;
@@ -38,7 +37,7 @@ export function saveGraph(section, track, frame) {
     svg("defs", {}, hatching("hatch-key")),
     svg("rect", { width: "100%", height: "100%", fill: "#fff" }),
     svg("text", { x: INSET, y: 24, "font-size": 15, "font-weight": 600 }, title),
-    keyRow(keyEntries(track, frame.view)),
+    keyRow(keyEntries(track)),
     svg("g", { transform: `translate(0 ${CAPTION_HEIGHT})` }, [...drawGraph(track, frame).children]),
   );
   const text = wellFormed(new XMLSerializer().serializeToString(sheet));

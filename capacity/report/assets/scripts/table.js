@@ -3,6 +3,7 @@
 import { button, fill, html } from "./dom.js";
 import { figure, say } from "./words.js";
 
+const NOT_WORTH_HIDING = 3;
 const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
 
 export const textColumn = (title, value, show = value) => ({ title, value, show });
@@ -25,6 +26,7 @@ function compareValues(one, other, descending) {
 export class Table {
   /** `sortedBy` is the column that the rows already follow, largest first; `limit` is how many show at first. */
   constructor(columns, rows, { limit = Infinity, sortedBy = null } = {}) {
+    if (rows.length <= limit + NOT_WORTH_HIDING) limit = Infinity;
     Object.assign(this, { columns, rows, limit, sortedBy, descending: true, wanted: () => true });
     this.headers = columns.map((column) => this.header(column));
     this.body = html("tbody");

@@ -5,11 +5,13 @@ import { fill } from "./dom.js";
 const POINTER_GAP = 16;
 const tooltip = document.getElementById("tooltip");
 
-export function showTooltip({ clientX, clientY }, ...content) {
+/** Show the box below the pointer, on the `side` asked for if there is room. */
+export function showTooltip({ clientX, clientY }, content, side = "right") {
   fill(tooltip, content).hidden = false;
   const { offsetWidth: width, offsetHeight: height } = tooltip;
-  const fitsRight = clientX + POINTER_GAP + width < document.documentElement.clientWidth;
-  tooltip.style.left = `${Math.max(0, fitsRight ? clientX + POINTER_GAP : clientX - POINTER_GAP - width)}px`;
+  const [toLeft, toRight] = [clientX - POINTER_GAP - width, clientX + POINTER_GAP];
+  const goesLeft = toRight + width > document.documentElement.clientWidth || (side === "left" && toLeft >= 0);
+  tooltip.style.left = `${Math.max(0, goesLeft ? toLeft : toRight)}px`;
   tooltip.style.top = `${Math.max(0, Math.min(clientY + POINTER_GAP, window.innerHeight - height - 4))}px`;
 }
 

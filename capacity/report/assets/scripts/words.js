@@ -22,13 +22,15 @@ export const percent = (share) => (share === null ? NO_VALUE : `${Math.round(sha
 
 const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
 
-/** HH:MM, with the seconds where there are any. */
-export function clock(seconds) {
+/** HH:MM:SS, for columns that should line up. */
+export function exactClock(seconds) {
   if (seconds === null) return NO_VALUE;
   const time = timeOfDay(Math.round(seconds));
-  const minutes = `${twoDigits(time / HOUR)}:${twoDigits((time % HOUR) / 60)}`;
-  return time % 60 ? `${minutes}:${twoDigits(time % 60)}` : minutes;
+  return [time / HOUR, (time % HOUR) / 60, time % 60].map(twoDigits).join(":");
 }
+
+/** HH:MM, with the seconds where there are any. */
+export const clock = (seconds) => exactClock(seconds).replace(/:00$/, "");
 
 export const trackTitle = ({ direction, stations }) =>
   `${say(`direction.${direction}`)} · ${stations[0]} → ${stations[stations.length - 1]}`;
