@@ -117,6 +117,6 @@ def _about_settings(study: Study, network: Network) -> Iterator[str]:
     if study.layers.rule_set == "china":
         yield "Where the timetable states no layer, Chinese train numbering decides it, as the names are Chinese."
     else:
-        yield "Where the timetable states no layer, a train is fixed. Add [[layers.rules]] for freight and local trains."
+        yield "Where the timetable states no layer, a train is fixed. Add rules under [layers] to free some."
     if network.service_date and not study.service_date:
         yield f"The day is the feed's busiest, {network.service_date}. Set service_date for another."

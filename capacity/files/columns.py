@@ -1,21 +1,22 @@
 """Finding a table's header in a grid, and reading its columns with errors that name the cell."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from capacity.errors import InputError
-from capacity.files.grids import HEAD_ROWS, Grid
+from capacity.files.grids import HEAD_ROWS, Grid, recode
 from capacity.files.spelling import name_key, nearest, plain, quoted
 from capacity.model import Notice
 
 _UNIT = re.compile(r"[(\[].*[)\]]$")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
-_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,])\d{3}(?!(?P=group))[.,]\d+")
+_POINT_OR_COMMA = re.compile(r"[.,](?=\d*$)")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CHAINAGE = re.compile(r"[a-z]*(\d+)\+(\d{3})")
 _NO_VALUE = re.compile(r"[-–—―─]*|n/?a|#n/a|null|none|nan|nat|\\n")
 
@@ -25,18 +26,28 @@ def is_blank(text: str) -> bool:
     return bool(_NO_VALUE.fullmatch(name_key(text)))
 
 
-def parse_number(text: str) -> float:
-    """A number with a decimal point or comma, or a chainage such as K12+300. NaN for none."""
+def parse_number(text: str, decimal: str = "") -> float:
+    """A number with a decimal point or comma, or a chainage such as K12+300. NaN for none.
+
+    Where the `decimal` sign is known, the other one may stand between thousands.
+    """
     if is_blank(text):
         return np.nan
     text = name_key(text).replace("−", "-").replace("'", "")
     if chainage := _CHAINAGE.fullmatch(text):
         return int(chainage[1]) + int(chainage[2]) / 1000
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped["group"], "")
+    if decimal:
+        text = re.sub(rf"(?<=\d)(?<!^0)[{'.,'.replace(decimal, '')}](?=\d{{3}}(\D|$))", "", text)
     if not _NUMBER.fullmatch(text):
         raise ValueError(text)
     return float(text.replace(",", "."))
+
+
+def _decimal_sign(texts: Iterable[str]) -> str:
+    """The decimal sign that a column's numbers prove, if just one. 1,234 and 1.234 prove nothing."""
+    telling = (plain(text) for text in texts if not _MAYBE_THOUSANDS.fullmatch(plain(text)))
+    signs = {found[0] for text in telling if (found := _POINT_OR_COMMA.search(text))}
+    return signs.pop() if len(signs) == 1 else ""
 
 
 def _heading_key(heading: str) -> str:
@@ -87,14 +98,22 @@ class Table:
 
     def numbers(self, column: str) -> np.ndarray:
         """A column of numbers, NaN where it is blank or absent."""
-        return self.values(column, parse_number, "a number", "Write it like 12 or 12.5, with no unit.")
+        decimal = _decimal_sign(self.cells[column].unique()) if column in self else ""
+        return self.values(
+            column, partial(parse_number, decimal=decimal), "a number", "Write it like 12 or 12.5, with no unit."
+        )
 
-    def filled_down(self, column: str) -> pd.Series:
-        """A column whose blank cells, and ditto marks, repeat the cell above."""
+    def names(self, column: str, tidy: Callable[[str], str] = str) -> pd.Series:
+        """A column of names that repeat from row to row.
+
+        Blank cells and ditto marks repeat the cell above, and a name in another letter case is spelled as it was first.
+        """
         cells = self.cells[column]
         filled = cells.mask(cells.isin(["", '"', "〃", "同上"])).ffill()
         self.refuse(filled.isna(), column, f"the first row names no {column}", f"Name the {column} there.")
-        return filled
+        first: dict[str, str] = {}
+        spelled = {text: first.setdefault(plain(tidy(text)).casefold(), tidy(text)) for text in filled.unique()}
+        return recode(filled.cat.remove_unused_categories(), spelled.__getitem__)
 
 
 @dataclass(frozen=True)

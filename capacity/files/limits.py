@@ -13,7 +13,7 @@ def check_calls(count: int, file: Path | None) -> None:
     """Refuse more calls than the limit."""
     if count > MAX_CALLS:
         raise InputError(
-            f"there are {count:,} calls, and the limit is {MAX_CALLS:,}",
+            f"there are more calls than the limit of {MAX_CALLS:,}",
             "Keep one day's trains, or split the network into several studies.",
             file,
         )

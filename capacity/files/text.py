@@ -146,7 +146,7 @@ def _is_everyday(character: str) -> bool:
         b"\xb0\xa1" <= simplified <= b"\xd7\xf9"
         or b"\xa4\x40" <= traditional <= b"\xc6\x7e"
         or "！" <= character <= "～"
-        or character in "　、。…—"
+        or character in "　、。…—àáèéêìíòóùúü"
     )
 
 

@@ -15,6 +15,7 @@ from capacity.timetable.calls import UNDATED, group_ends, group_starts
 
 # Comparing spellings is slow, and past this many the cause is not a slip of the pen.
 _MOST_SPELLING_HINTS = 100
+_ONE_CALL = "only one of its calls is in the network"
 
 
 def account_for_trains(
@@ -49,7 +50,7 @@ def _reasons(journeys: Journeys, layout: Layout) -> np.ndarray:
     dated = journeys.trains["days_before"].to_numpy() != UNDATED
     reasons = {
         "none of its stations is in the network": calls_on_network == 0,
-        "only one of its calls is in the network": calls_on_network == 1,
+        _ONE_CALL: calls_on_network == 1,
         "it enters its sections on another day": dated & (np.bincount(train, weights=along_a_block) > 0),
     }
     return np.select(list(reasons.values()), list(reasons), "no two of its consecutive calls lie along a section")
@@ -59,7 +60,8 @@ def trains_on_no_track(trains: pd.DataFrame) -> Iterator[Notice]:
     """One notice for each reason, from the account of the trains."""
     for reason, names in trains[trains["section"] == ""].groupby("reason")["train"]:
         count = "1 train is" if len(names) == 1 else f"{len(names):,} trains are"
-        yield Notice("trains_on_no_track", f"{count} on no track ({reason}): {quoted(names, most=5)}.")
+        hint = " One that runs through without stopping needs its next stop in the network." * (reason == _ONE_CALL)
+        yield Notice("trains_on_no_track", f"{count} on no track ({reason}): {quoted(names, most=5)}.{hint}")
 
 
 def unnamed_stations(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
@@ -67,7 +69,7 @@ def unnamed_stations(journeys: Journeys, layout: Layout) -> Iterator[Notice]:
     named = np.bincount(journeys.calls["station"], minlength=len(layout.names))
     others = journeys.stations[len(layout.names) :]
     section_of = {node: section.name for section in layout.sections[::-1] for node in section.nodes}
-    for count, node in enumerate(np.flatnonzero(named[: len(layout.names)] == 0)):
+    for count, node in enumerate(np.flatnonzero(named[: len(layout.names)] == 0).tolist()):
         name = layout.names[node]
         close = nearest(name, others, cutoff=0.45) if count < _MOST_SPELLING_HINTS else []
         hint = (

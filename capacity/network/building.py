@@ -81,6 +81,9 @@ def _about_track(track: Track, section: Section) -> Iterator[Notice]:
     if not track.runs:
         message = "No published train is on this track. If some should be, check the names of its stations."
         yield Notice("track_without_trains", message, track.section, track.direction)
+    for train in (run.train for run in track.runs if run.visit == 1):
+        message = f"Train {train} comes back onto this track. It counts once, and keeps its published times."
+        yield Notice("train_comes_back", message, track.section, track.direction, train)
     blank = [math.isnan(time) for time in _given_ruler(section, track.direction)]
     if any(blank) and not all(blank):
         source = "the base speed" if track.ruler_source == "speed" else "the fastest through freight train"

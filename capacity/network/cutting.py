@@ -31,8 +31,15 @@ def find_visits(journeys: Journeys, layout: Layout) -> pd.DataFrame:
     same_train = visits.groupby(["track", "train"])["enters"]
     visits["visit"], visits["visits"] = same_train.cumcount(), same_train.transform("size")
     visits["day"] = same_train.transform("first") // DAY
-    days_before = journeys.trains["days_before"].to_numpy()[visits["train"]]
-    return visits[(days_before == UNDATED) | (days_before == visits["day"])].reset_index(drop=True)
+    return visits[_on_the_audited_day(visits, journeys.trains)].reset_index(drop=True)
+
+
+def _on_the_audited_day(visits: pd.DataFrame, trains: pd.DataFrame) -> np.ndarray:
+    """An undated train runs every day, so it stands for any earlier day's train of its number too."""
+    undated = trains["days_before"] == UNDATED
+    covered = trains["train"].isin(trains["train"][undated]).to_numpy()[visits["train"]]
+    that_day = trains["days_before"].to_numpy()[visits["train"]] == visits["day"].to_numpy()
+    return undated.to_numpy()[visits["train"]] | (that_day & ~covered)
 
 
 def describe_visits(visits: pd.DataFrame, trains: pd.DataFrame, layout: Layout) -> pd.DataFrame:

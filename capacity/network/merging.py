@@ -8,11 +8,8 @@ import pandas as pd
 
 from capacity.errors import InputError
 from capacity.model import DAY
-from capacity.timetable.calls import NOT_STATED
+from capacity.timetable.calls import UNDATED
 from capacity.timetable.clock import format_time
-
-# The longest that a train is taken to stand where one listing ends and the next begins.
-_LONGEST_HANDOVER = DAY // 2
 
 
 class _Call(NamedTuple):
@@ -34,7 +31,9 @@ def merge_listings(
     calls: pd.DataFrame, listings: pd.DataFrame, stations: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The calls and the trains, with all listings of one train made into one. Raises InputError where they differ."""
-    train_of = listings.groupby(["train", "days_before"], sort=False).ngroup().to_numpy()
+    # People type numbers in either case, but a feed's ids may differ in nothing else.
+    number = listings["train"].mask(listings["days_before"] == UNDATED, listings["train"].str.upper())
+    train_of = listings.groupby([number, listings["days_before"].clip(lower=0)], sort=False).ngroup().to_numpy()
     repeated = np.bincount(train_of)[train_of] > 1
     if not repeated.any():
         return calls, listings
@@ -50,6 +49,7 @@ def merge_listings(
 
 def _merge_trains(listings: pd.DataFrame, train_of: np.ndarray) -> pd.DataFrame:
     trains = listings.groupby(train_of).first()
+    trains["days_before"] = listings["days_before"].groupby(train_of).min()  # undated if any listing is
     for column in ("kind", "layer"):
         stated = listings[column][listings[column] != ""]
         first = stated.index.to_series().groupby(train_of[stated.index]).transform("first")
@@ -66,13 +66,16 @@ def _merge_all(parts: dict[int, list[_Call]], listings: pd.DataFrame, stations: 
     while waiting:
         # Listings that share a station go first: they fix the day on which the others fall.
         visited = {call.station for call in journey}
-        other = max(waiting, key=lambda listing: any(call.station in visited for call in parts[listing]))
-        try:
-            journey = _merge(journey, parts[other])
-        except _DisagreementError as clash:
-            ours, theirs = clash.args
+        touching = [listing for listing in waiting if any(call.station in visited for call in parts[listing])]
+        for other in touching or waiting[:1]:
+            try:
+                journey = _merge(journey, parts[other])
+                break
+            except _DisagreementError as clash:
+                ours, theirs = clash.args
+        else:
             owner = next((one for one in done if any(call.station == ours.station for call in parts[one])), first)
-            raise _error(listings, owner, other, _describe(ours, stations), _describe(theirs, stations)) from None
+            raise _error(listings, owner, other, _describe(ours, stations), _describe(theirs, stations))
         waiting.remove(other)
         done.append(other)
     return [call.later(-min(0, journey[0].arrival // DAY * DAY)) for call in journey]
@@ -101,21 +104,22 @@ def _same_station(ours: list[_Call], theirs: list[_Call]) -> list[tuple[int, int
 
 def _as_one(ours: list[_Call], mine: int, theirs: list[_Call], other: int) -> _Call | None:
     """Two listings' calls at one station as one call, or None if their times differ."""
-    calls = ((ours[mine], mine, len(ours)), (theirs[other], other, len(theirs)))
-    if ours[mine].estimated or theirs[other].estimated:
-        return min(ours[mine], theirs[other], key=lambda call: call.estimated)
-    # A listing that begins or ends here with a single time says nothing about the other time.
-    arrivals = {call.arrival for call, row, _ in calls if row > 0 or call.arrival != call.departure}
-    departures = {call.departure for call, row, count in calls if row < count - 1 or call.arrival != call.departure}
-    if len(arrivals) > 1 or len(departures) > 1:
-        return None
-    arrival, departure = min(arrivals or departures or {ours[mine].arrival}), max(departures or arrivals or {0})
-    begins_and_ends = {mine, other} != {0} and any(row == 0 for _, row, _ in calls)
-    if not 0 <= departure - arrival <= (_LONGEST_HANDOVER if begins_and_ends else np.inf):
-        return None
-    inner = [call.stops for call, row, count in calls if 0 < row < count - 1]
-    stops = max(inner or [ours[mine].stops, theirs[other].stops], default=NOT_STATED)
-    return _Call(ours[mine].station, arrival, departure, stops, False)
+    both = (ours[mine], theirs[other])
+    if any(call.estimated for call in both):
+        return min(both, key=lambda call: call.estimated)
+    arrival, departure = min(call.arrival for call in both), max(call.departure for call in both)
+    inner_stops = []
+    for listing, row in ((ours, mine), (theirs, other)):
+        call, begins, ends = listing[row], row == 0, row == len(listing) - 1
+        # A listing that begins or ends here with a single time says nothing about the other time.
+        single = call.arrival == call.departure
+        if (call.arrival != arrival and not (begins and single)) or (
+            call.departure != departure and not (ends and single)
+        ):
+            return None
+        inner_stops += [] if begins or ends else [call.stops]
+    stops = max(inner_stops or [call.stops for call in both])
+    return _Call(ours[mine].station, arrival, departure, stops, estimated=False)
 
 
 def _weave(ours: list[_Call], theirs: list[_Call], shared: list[tuple[int, int]]) -> list[_Call]:

@@ -41,7 +41,8 @@ STATIONS = pa.schema(
 )
 DEFAULT_TRACKS = 2
 _MOST_TRACKS = 999
-_FARTHEST_KM = 100_000
+_LONGEST_BLOCK_KM = 2000
+_LIKELY_BLOCK_KM = (0.05, 300)
 
 
 def read_stations(file: Path) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
@@ -49,7 +50,7 @@ def read_stations(file: Path) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
     table, notices = _find_table(file)
     if table.cells.empty:
         raise table.grid.error("the network has no stations", "Add one row a station under the header.")
-    sections = table.filled_down("section")
+    sections = table.names("section")
     cells = table.cells.assign(section=sections).iloc[np.argsort(pd.factorize(sections)[0], kind="stable")]
     table = Table(table.grid, cells)
     table.refuse(cells["station"] == "", "station", "the row names no station", "Name it, or remove the row.")
@@ -68,7 +69,7 @@ def read_stations(file: Path) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
     _check_sections(table, stations)
     _check_km(table, stations)
     _check_aliases(table, stations)
-    return stations.reset_index(drop=True), notices
+    return stations.reset_index(drop=True), (*notices, *_unlikely_blocks(stations))
 
 
 def split_aliases(text: str) -> list[str]:
@@ -120,12 +121,25 @@ def _check_sections(table: Table, stations: pd.DataFrame) -> None:
 
 def _check_km(table: Table, stations: pd.DataFrame) -> None:
     km = stations["km"]
-    table.refuse(~(km.abs() < _FARTHEST_KM), "km", "{} is not a station's km", "Give its distance in kilometres.")
+    table.refuse(km.isna(), "km", "{} is not a station's km", "Give its distance in kilometres.")
+    lengths = km.groupby(stations["section"]).diff()
+    problem = f"{{}} is over {_LONGEST_BLOCK_KM} km from the station above"
+    table.refuse(lengths.abs() > _LONGEST_BLOCK_KM, "km", problem, "Give kilometres, not metres.")
     # Kilometre posts may count either way along a section. Most of its blocks show which.
-    steps = np.sign(km.groupby(stations["section"]).diff())
+    steps = np.sign(lengths)
     way = np.where(steps.groupby(stations["section"]).transform("sum") < 0, -1, 1)
     remedy = "List a section's stations in running order, each farther along than the one above."
     table.refuse(steps * way <= 0, "km", "the km {} is out of order", remedy)
+
+
+def _unlikely_blocks(stations: pd.DataFrame) -> list[Notice]:
+    """1,030 may be meant as a thousand and thirty, and be read as just over one."""
+    lengths = stations["km"].groupby(stations["section"]).diff().abs()
+    unlikely = stations.assign(length=lengths)[lengths.notna() & ~lengths.between(*_LIKELY_BLOCK_KM)]
+    return [
+        Notice("km_doubtful", f"The block before {row.station} is {row.length:g} km long. Check its km.", row.section)
+        for row in unlikely.drop_duplicates("section").itertuples()
+    ]
 
 
 def _check_aliases(table: Table, stations: pd.DataFrame) -> None:

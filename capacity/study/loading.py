@@ -6,13 +6,14 @@ import re
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from capacity.errors import InputError
 from capacity.files.spelling import nearest, quoted, suggestion
 from capacity.study.rules import Settings
+from capacity.study.slips import parse_toml, respell, table_in
 from capacity.study.study import Study
 
 Key = tuple[str | int, ...]
@@ -36,7 +37,7 @@ class _StudyFile:
         self.file, self.text = file, text
 
     def load(self) -> Study:
-        given = self._parse()
+        given = respell(self._parse(), Study)
         for key in given:
             if key not in _keys_of(Study):
                 raise self._unknown_key((key,), Study)
@@ -50,7 +51,7 @@ class _StudyFile:
 
     def _parse(self) -> dict[str, Any]:
         try:
-            return tomllib.loads(self.text)
+            return parse_toml(self.text)
         except tomllib.TOMLDecodeError as error:
             problem, _, position = str(error).partition(" (at ")
             found = re.search(r"line (\d+)", position)
@@ -63,6 +64,7 @@ class _StudyFile:
         if not isinstance(sections, dict):
             raise self._error(("sections",), "this is not a table", 'Write overrides as [sections."NAME".headways].')
         shared = study.model_dump(include=set(Settings.model_fields), exclude_unset=True)
+        sections = {name: respell(tables, Settings) for name, tables in sections.items()}
         for name, tables in sections.items():
             merged = tables
             if isinstance(tables, dict):
@@ -119,7 +121,7 @@ class _StudyFile:
 
     def _unknown_key(self, key: Key, owner: type[BaseModel]) -> InputError:
         name = str(key[-1])
-        homes = [f"under [{table}]" for table in _keys_of(Study) if name in _keys_of(_table_in(Study, table))]
+        homes = [f"under [{table}]" for table in _keys_of(Study) if name in _keys_of(table_in(Study, table))]
         if name in _keys_of(Study):
             homes = ["at the top level of the file, before any [table] if it is a single value"]
         remedy = f"It belongs {' or '.join(homes)}." if homes else suggestion(name, _keys_of(owner))
@@ -134,7 +136,9 @@ class _StudyFile:
         """The line of a key, found by looking for each of its parts after the one before."""
         position = 0
         for part in parts:
-            written = re.compile(rf"""^[^#\n]*?(?<![\w-])["']?{re.escape(part)}["']?\s*[=.\]]""", re.MULTILINE)
+            written = re.compile(
+                rf"""^[^#\n]*?(?<![\w-])["']?{re.escape(part)}["']?\s*[=.\]]""", re.MULTILINE | re.IGNORECASE
+            )
             if not (found := written.search(self.text, position)):
                 return None
             position = found.start()
@@ -151,18 +155,11 @@ def _keys_of(model: type[BaseModel] | None) -> list[str]:
     return [key for key in model.model_fields if (model, key) != (Study, "path")] if model else []
 
 
-def _table_in(model: type[BaseModel], key: str) -> type[BaseModel] | None:
-    """The kind of table under a key, whether there is one of them or many."""
-    annotation = model.model_fields[key].annotation
-    tables = (kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type))
-    return next((kind for kind in tables if issubclass(kind, BaseModel)), None)
-
-
 def _locate(model: type[BaseModel], location: Key) -> tuple[Key, type[BaseModel]]:
     """The key that a fault lies in, without pydantic's names for the branches of a union, and its table."""
     for depth, part in enumerate(location):
         if isinstance(part, str) and part in model.model_fields:
-            inner = _table_in(model, part)
+            inner = table_in(model, part)
             if inner is None:
                 return location[: depth + 1], model
             model = inner
@@ -184,8 +181,6 @@ def _shown(value: object) -> str:
 def _toml_remedy(line: str) -> str:
     if "\\" in line:
         return "Write paths with /, or put text that holds \\ in single quotes."
-    if re.search(r"[“”‘’＝［］，．０-９\u3000\u00a0]", line):
-        return "Type quotes, brackets, digits and spaces in their plain ASCII forms."
     if re.search(r"=\s*\d+,\d", line):
         return "Write decimals with a point, as in 6.5."
     return 'A line is key = value or [table]. Text, and names beyond ASCII, go in "quotes".'

@@ -42,7 +42,7 @@ class _UnreadableError(Exception):
 
 def is_bureau(grid: Grid) -> bool:
     """Whether a grid has this layout's header."""
-    return bool(_header_rows(grid.rows(HEAD_ROWS)))
+    return bool(_headers(grid.rows(HEAD_ROWS)))
 
 
 def read_bureau(grid: Grid) -> Timetable:
@@ -50,11 +50,11 @@ def read_bureau(grid: Grid) -> Timetable:
     rows = [*grid.rows(), [""] * grid.cells.shape[1]]
     calls: list[Call] = []
     notices: list[Notice] = []
-    for header, end in pairwise([*_header_rows(rows), len(rows)]):
-        corner = _first_filled(rows[header:end])
-        stations = list(_station_rows(grid, rows, range(header + 2, end), corner))
+    for header, following in pairwise([*_headers(rows), range(len(rows), len(rows))]):
+        corner = _first_filled(rows[header.start : following.start])
+        stations = list(_station_rows(grid, rows, range(header.stop, following.start), corner))
         for column in range(corner + 1, len(rows[0])):
-            name = _train_number(rows[header][column], rows[header + 1][column])
+            name = _train_number(*(rows[row][column] for row in header))
             listed = [
                 _Listed(rows[top][corner], _Cell(rows[top][column], top + 1), _Cell(rows[top + 1][column], top + 2))
                 for top in stations
@@ -73,26 +73,33 @@ def _first_filled(rows: Sequence[list[str]]) -> int:
     return next(column for column in range(len(rows[0])) if any(row[column] for row in rows))
 
 
-def _header_rows(rows: Sequence[list[str]]) -> list[int]:
-    """The first of each table's two header rows: the one with the corner label, or else the one above the times."""
+def _headers(rows: Sequence[list[str]]) -> list[range]:
+    """The header rows of each table: those with the corner label, or else the two above the first station."""
     if not any(map(any, rows)):
         return []
     corner = _first_filled(rows)
-    headers: list[int] = []
-    for number, row in enumerate(rows[:-1]):
-        labelled = _CORNER.fullmatch(name_key(row[corner])) and re.search(r"\d", "".join(row[corner + 1 :]))
-        if labelled and number - 1 not in headers:
-            headers.append(number)
+    labels = [bool(_CORNER.fullmatch(name_key(row[corner]))) for row in rows]
+    numbered = [bool(re.search(r"\d", "".join(row[corner + 1 :]))) for row in rows]
+    headers: list[range] = []
+    for row in range(len(rows) - 1):
+        if not labels[row] or (headers and row in headers[-1]):
+            continue
+        if labels[row + 1] or not rows[row + 1][corner]:
+            header = range(row, row + 2)
+        else:
+            label_is_below = row and numbered[row - 1] and not rows[row - 1][corner] and not headers
+            header = range(row - bool(label_is_below), row + 1)
+        headers += [header] if numbered[header.start] else []
     return headers or _unlabelled_header(rows, corner)
 
 
-def _unlabelled_header(rows: Sequence[list[str]], corner: int) -> list[int]:
+def _unlabelled_header(rows: Sequence[list[str]], corner: int) -> list[range]:
     for number, (first, second, third, fourth) in enumerate(zip(*(rows[skip:] for skip in range(4)), strict=False)):
         two_rows_each = not second[corner] and third[corner] and not fourth[corner]
         numbers = [cell for cell in first[corner + 1 :] if cell]
         if two_rows_each and numbers and all(re.search(r"\d", cell) and not is_clock(cell) for cell in numbers):
             below = (cell for row in rows[number + 2 :] for cell in row[corner + 1 :])
-            return [number] if any(map(is_clock, below)) else []
+            return [range(number, number + 2)] if any(map(is_clock, below)) else []
     return []
 
 
@@ -111,7 +118,7 @@ def _station_rows(grid: Grid, rows: Sequence[list[str]], span: range, corner: in
             raise grid.error(problem, "Give each station two rows: arrival and departure.", f"row {number + 1}")
 
 
-def _train_number(upper: str, lower: str) -> str:
+def _train_number(upper: str, lower: str = "") -> str:
     continued = "" if name_key(lower) in (*_NOT_A_NUMBER, name_key(upper)) else lower
     return train_name("".join(upper.splitlines()) + continued)
 

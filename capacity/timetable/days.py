@@ -40,6 +40,9 @@ def settle_times(calls: pd.DataFrame, file: Path) -> tuple[pd.DataFrame, list[No
     notices = [_set_aside(call, file) for call in calls[~kept].itertuples()]
     lost = set(calls["train"][~kept]) - set(calls["train"][kept].unique())
     notices += [without_times(train, file.name) for train in sorted(lost)]
+    if between.any():
+        message = f"{file.name}: {between.sum():,} calls have no time, and are timed by distance."
+        notices.append(Notice("times_estimated", message))
     seconds = settled.astype(np.int32)
     calls = calls.assign(arrival_s=seconds[:, 0], departure_s=seconds[:, 1], estimated=between)
     return calls[kept].reset_index(drop=True), notices

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from capacity.errors import InputError
-from capacity.files.columns import parse_number
+from capacity.files.columns import is_blank, parse_number
 from capacity.files.limits import check_calls
 from capacity.files.spelling import trim
 from capacity.timetable.calls import Call, Line, LineStation, Timetable, calls_from, train_name, without_times
@@ -61,11 +62,11 @@ def _blocks(text: str) -> Iterator[list[_Row]]:
 
 
 def _station(row: _Row, file: Path) -> LineStation:
-    try:
+    with suppress(ValueError):
         name, km, *_ = row.cells
-        return LineStation(name, parse_number(km or "?"))
-    except ValueError:
-        raise row.error("a station and its km", file) from None
+        if not is_blank(km):
+            return LineStation(name, parse_number(km))
+    raise row.error("a station and its km", file)
 
 
 def _train_number(row: _Row, file: Path) -> str:

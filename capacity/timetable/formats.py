@@ -48,13 +48,15 @@ def _read_file(file: Path, service_date: date | None) -> Timetable:
     elif etrc.is_etrc(text):
         timetable = etrc.read_etrc(text, file)
     else:
+        check_calls(text.count("\n") - HEAD_ROWS, file)
         timetable = _read_grids([text_grid(text, file, rows.known_cells)], file)
     return replace(timetable, notices=(*notices, *timetable.notices))
 
 
 def _read_grids(grids: list[Grid], file: Path) -> Timetable:
     """Every sheet that holds a timetable. The others are named, so that none is passed over in silence."""
-    sheets, notices = [], []
+    sheets: list[Timetable] = []
+    notices: list[Notice] = []
     for grid in grids:
         if sheet := _read_grid(grid):
             sheets.append(sheet)

@@ -1,6 +1,7 @@
 """The JSON train graphs of qETRC and pyETRC."""
 
 import json
+import math
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from capacity.errors import InputError
 from capacity.files.limits import check_calls
 from capacity.files.spelling import trim
-from capacity.model import DAY
+from capacity.model import DAY, Notice
 from capacity.timetable.calls import Call, Line, LineStation, Timetable, calls_from, train_name, without_times
 from capacity.timetable.clock import parse_time, time_in
 
@@ -36,7 +37,9 @@ def read_qetrc(text: str, file: Path) -> Timetable:
     try:
         lines = tuple(_line(line) for line in (graph.get("line"), *(graph.get("lines") or ())) if line)
     except _MALFORMED:
-        raise InputError("a station of the line lacks its name or its km", _SAVE_AGAIN, file, "line") from None
+        # The trains do not depend on the line, and a draft can do without it.
+        lines = ()
+        notices.append(Notice("line_ignored", f"{file.name}: a station of the line lacks its name or its km."))
     return Timetable(calls_from(calls), tuple(notices), lines)
 
 
@@ -66,13 +69,19 @@ def _calls(train: dict[str, Any], name: str, listing: int, file: Path) -> Iterat
         yield Call(listing, name, trim(call["zhanming"]), arrival, departure, part=part, row=row)
 
 
+def _finite(value: Any) -> float:
+    if not math.isfinite(float(value)):
+        raise ValueError(value)
+    return float(value)
+
+
 def _line(line: dict[str, Any]) -> Line:
     stations = tuple(
         LineStation(
             trim(station["zhanming"]),
-            float(station["licheng"]),
-            single=bool(station.get("prevSingle")),
-            one_way=station.get("direction", _BOTH_WAYS) != _BOTH_WAYS,
+            _finite(station["licheng"]),
+            single=str(station.get("prevSingle")).lower() in ("true", "1"),
+            one_way=int(station.get("direction", _BOTH_WAYS)) != _BOTH_WAYS,
         )
         for station in line.get("stations", ())
     )

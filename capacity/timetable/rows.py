@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from capacity.errors import InputError
 from capacity.files.columns import Columns, Table, is_blank
-from capacity.files.grids import HEAD_ROWS, Grid, recode
+from capacity.files.grids import HEAD_ROWS, Grid
 from capacity.files.limits import check_calls
 from capacity.files.spelling import name_key
 from capacity.model import LAYERS, Notice
@@ -84,22 +85,24 @@ def _read(table: Table) -> Timetable:
         arrival_s=table.values("arrival", parse, "a time", TIME_REMEDY),
         departure_s=table.values("departure", parse, "a time", TIME_REMEDY),
         stops=_stops(table),
-        km=pd.to_numeric(_lenient_km(cells), errors="coerce") if "km" in table else np.nan,
+        km=_km(table),
         part=table.grid.part,
         row=cells.index,
     )
     return Timetable(calls, (*table.notices, *notices))
 
 
-def _lenient_km(cells: pd.DataFrame) -> pd.Series:
-    """Distances only help to draft a network, so one that cannot be read is no reason to refuse the file."""
-    return recode(cells["km"], lambda text: text.replace(",", ".")).astype(object)
+def _km(table: Table) -> np.ndarray | float:
+    """Distances only help to draft a network, so a column that cannot be read is no reason to refuse the file."""
+    try:
+        return table.numbers("km")
+    except InputError:
+        return np.nan
 
 
 def _without_headings(table: Table) -> tuple[Table, list[Notice]]:
     """Name the train on every row, and drop the rows that hold nothing else: a train's heading, or a footnote."""
-    named = recode(table.filled_down("train"), train_name)
-    table = Table(table.grid, table.cells.assign(train=named), table.notices)
+    table = Table(table.grid, table.cells.assign(train=table.names("train", train_name)), table.notices)
     cells = table.cells
     nowhere = cells["station"] == ""
     timed = (cells["arrival"] != "") | (cells["departure"] != "")
@@ -133,7 +136,9 @@ def _listings(cells: pd.DataFrame) -> np.ndarray:
     starts = group_starts(train)
     # In a table sorted by time or by station, a train's rows stand alone, and a ring's train does come back.
     sorted_by_train = starts.sum() <= len(train) / 2
-    begins = at_origin["station"] & (at_origin["departure"] | (starts & sorted_by_train))
+    begins = at_origin["station"] & (
+        (at_origin["departure"] & (cells["departure"] != "").to_numpy()) | (starts & sorted_by_train)
+    )
     return (
         pd.DataFrame({"train": train, "time": begins.groupby(train).cumsum()})
         .groupby(["train", "time"])

@@ -47,7 +47,8 @@ def init(
 
 def _describe(draft: "Draft") -> None:
     network = draft.network
-    published = {(track.section, track.direction): track.published for track in (*network.tracks, *network.skipped)}
+    published = {(track.section, track.direction): track.published for track in network.tracks}
+    published |= {(track.section, track.direction): track.published for track in network.skipped}
     rows = [
         (name, len(km), f"{abs(km.iloc[-1] - km.iloc[0]):.1f}", published[name, "down"], published[name, "up"])
         for name, km in draft.stations.groupby("section", sort=False)["km"]

@@ -21,6 +21,7 @@ class Calendars:
         if weekly is None and dated is None:
             problem = "the feed has neither calendar.txt nor calendar_dates.txt"
             raise InputError(problem, "Download the feed again.", feed.path)
+        self.services = {name for table in (weekly, dated) if table for name in table.cells["service_id"].unique()}
         self._weekly = _weekly(weekly)
         self._changes = _changes(_exceptions(dated), self._weekly)
 

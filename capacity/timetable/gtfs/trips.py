@@ -1,5 +1,6 @@
 """The calls of the rail trips that run on the audited day."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
@@ -11,7 +12,8 @@ from capacity.files.limits import check_calls
 from capacity.files.spelling import quoted
 from capacity.model import DAY, Notice
 from capacity.timetable.calls import STOPS, Timetable, make_calls, spans, train_name, without_times
-from capacity.timetable.clock import TIME_REMEDY, format_time, parse_time
+from capacity.timetable.clock import TIME_REMEDY, parse_time
+from capacity.timetable.days import LONGEST_STEP_BACK
 from capacity.timetable.gtfs.calendars import Calendars
 from capacity.timetable.gtfs.feed import Feed
 from capacity.timetable.gtfs.stops import stations_of
@@ -19,12 +21,14 @@ from capacity.timetable.gtfs.stops import stations_of
 
 def read_gtfs(feed: Feed, service_date: date | None) -> Timetable:
     """The trains that set out on a day, by default the busiest, and those that set out before and run into it."""
-    trips = _rail_trips(feed)
-    stop_times, trip = _stop_times(feed, trips)
+    all_trips = feed.table("trips.txt", "route_id service_id trip_id", "trip_short_name")
+    trips = _rail_trips(feed, all_trips)
+    stop_times, trip = _stop_times(feed, trips, all_trips)
     arrival, departure = (_times(stop_times, column) for column in ("arrival_time", "departure_time"))
     trips = trips.assign(**_extents(trip, arrival, departure, len(trips)))
     departures = _departures(feed, trips)
     calendars = Calendars(feed)
+    _warn_of_unknown(feed, trips["service"], calendars.services, "trips.txt names services that are in no calendar")
     day = service_date.toordinal() if service_date else _busiest_day(calendars, departures)
     running = _running_on(day, calendars, departures)
     if not running["calls"].any():
@@ -54,14 +58,19 @@ def _times(table: Table, column: str) -> np.ndarray:
     return table.values(column, parse_time, "a time", TIME_REMEDY)
 
 
-def _rail_trips(feed: Feed) -> pd.DataFrame:
+def _warn_of_unknown(feed: Feed, named: pd.Series, known: Iterable[str], problem: str) -> None:
+    if unknown := sorted(set(named.unique()) - set(known)):
+        message = f"{feed.path.name}: {problem}, so their trains are left out: {quoted(unknown, most=5)}."
+        feed.notices.append(Notice("feed_incomplete", message))
+
+
+def _rail_trips(feed: Feed, table: Table) -> pd.DataFrame:
     routes = feed.table("routes.txt", "route_id route_type")
     types = routes.numbers("route_type")
     is_rail = (types == 2) | ((types >= 100) & (types <= 117))
     if not is_rail.any():
         problem = f"the feed has no rail routes, only routes of type {quoted(routes.cells['route_type'].unique())}"
         raise InputError(problem, "Use a feed with routes of type 2 or 100-117.", feed.path)
-    table = feed.table("trips.txt", "route_id service_id trip_id", "trip_short_name")
     route = table.cells["route_id"]
     table.refuse(~route.isin(routes.cells["route_id"].unique()), "route_id", "{} is not in routes.txt", "Add it.")
     rail = route.isin(routes.cells["route_id"][is_rail].unique())
@@ -74,10 +83,12 @@ def _rail_trips(feed: Feed) -> pd.DataFrame:
     return pd.DataFrame({"id": trips["trip_id"], "service": trips["service_id"], "number": numbers})
 
 
-def _stop_times(feed: Feed, trips: pd.DataFrame) -> tuple[Table, np.ndarray]:
+def _stop_times(feed: Feed, trips: pd.DataFrame, all_trips: Table) -> tuple[Table, np.ndarray]:
     """The rail trips' rows in running order, and the trip of each."""
     columns = "trip_id arrival_time departure_time stop_id stop_sequence"
     table = feed.table("stop_times.txt", columns, "shape_dist_traveled")
+    problem = "stop_times.txt names trips that are not in trips.txt"
+    _warn_of_unknown(feed, table.cells["trip_id"], all_trips.cells["trip_id"].unique(), problem)
     named = table.cells["trip_id"].cat
     trip = pd.Index(trips["id"]).get_indexer(named.categories)[named.codes]
     table, trip = table.only(trip >= 0), trip[trip >= 0]
@@ -90,11 +101,11 @@ def _stop_times(feed: Feed, trips: pd.DataFrame) -> tuple[Table, np.ndarray]:
 def _extents(trip: np.ndarray, arrival: np.ndarray, departure: np.ndarray, count: int) -> dict[str, np.ndarray]:
     """Where each trip's rows are, and when it starts and ends."""
     calls = np.bincount(trip, minlength=count)
-    by_trip = pd.Series(np.fmax(arrival, departure)).groupby(trip)
-    start, end = (
-        times.reindex(range(count)).fillna(0).to_numpy(np.int64) for times in (by_trip.first(), by_trip.max())
-    )
-    return {"first_row": np.cumsum(calls) - calls, "calls": calls, "start": start, "end": end}
+    times = pd.Series(np.fmax(arrival, departure), index=trip).dropna()
+    # Some feeds wrap to 00 at midnight, against the rules.
+    times += DAY * (times.groupby(level=0).diff() < -LONGEST_STEP_BACK).groupby(level=0).cumsum().to_numpy()
+    limits = times.groupby(level=0).agg(["first", "max"]).reindex(range(count), fill_value=0).to_numpy(np.int64)
+    return {"first_row": np.cumsum(calls) - calls, "calls": calls, "start": limits[:, 0], "end": limits[:, 1]}
 
 
 def _departures(feed: Feed, trips: pd.DataFrame) -> pd.DataFrame:
@@ -113,10 +124,13 @@ def _departures(feed: Feed, trips: pd.DataFrame) -> pd.DataFrame:
     starts = np.repeat(first, counts) + spans(np.zeros_like(counts), counts) * np.repeat(headway, counts)
     repeated = trips.iloc[np.repeat(patterns, counts)]
     repeated = repeated.assign(shift=starts.astype(np.int64) - repeated["start"])
-    repeated["suffix"] = [
-        f" {int(start) // 3600:02}{format_time(int(start))[2:]}".removesuffix(":00") for start in starts
-    ]
+    repeated["suffix"] = list(map(_start_label, starts.astype(np.int64).tolist()))
     return pd.concat([once.drop(index=patterns), repeated], ignore_index=True).astype({"suffix": str})
+
+
+def _start_label(start: int) -> str:
+    """What tells one departure of a pattern from the next. Hours run on past 24, so that labels never repeat."""
+    return f" {start // 3600:02}:{start // 60 % 60:02}" + (f":{start % 60:02}" if start % 60 else "")
 
 
 def _busiest_day(calendars: Calendars, departures: pd.DataFrame) -> int:

@@ -1,0 +1,57 @@
+"""Forgiving the slips in a study file that can mean only one thing, and finding one's way round its tables."""
+
+import re
+import tomllib
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from capacity.files.spelling import name_key, plain
+
+_QUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|“[^”\n]*”|#.*)""")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """TOML, also where a word processor or a Chinese keyboard has changed its quotes, spaces, signs or digits."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        parts = _QUOTED.split(text)
+        parts[::2] = map(plain, parts[::2])
+        parts[1::2] = (re.sub(r"^“(.*)”$", r'"\1"', part) for part in parts[1::2])
+        return tomllib.loads("".join(parts))
+
+
+def respell(values: Any, model: type[BaseModel]) -> Any:
+    """A table with its known keys and keywords in lower case. Anything else is left for validation to refuse."""
+    if isinstance(values, list):
+        return [respell(value, model) for value in values]
+    if not isinstance(values, dict):
+        return values
+    respelled = {}
+    for key, value in values.items():
+        known = name_key(key).replace("-", "_")
+        if known not in model.model_fields or (known != key and (known in values or known in respelled)):
+            respelled[key] = value
+        elif inner := table_in(model, known):
+            by_name = get_origin(model.model_fields[known].annotation) is dict and isinstance(value, dict)
+            respelled[known] = (
+                {name: respell(one, inner) for name, one in value.items()} if by_name else respell(value, inner)
+            )
+        else:
+            is_keyword = isinstance(value, str) and name_key(value) in _keywords(model.model_fields[known].annotation)
+            respelled[known] = name_key(value) if is_keyword else value
+    return respelled
+
+
+def table_in(model: type[BaseModel], key: str) -> type[BaseModel] | None:
+    """The kind of table under a key, whether there is one of them or many."""
+    annotation = model.model_fields[key].annotation
+    tables = (kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type))
+    return next((kind for kind in tables if issubclass(kind, BaseModel)), None)
+
+
+def _keywords(annotation: object) -> list[object]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [keyword for part in get_args(annotation) for keyword in _keywords(part)]
