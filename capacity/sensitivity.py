@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean
+from statistics import fmean, median_high
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
@@ -83,11 +83,11 @@ class Experiment:
 
     def rows(self, counts: Mapping[Trial, int]) -> list[dict[str, Any]]:
         """A row for each change, the greatest gain first."""
-
-        def over_seeds(change: int | None) -> list[int]:
-            return [counts[Trial(change, seed)] for seed in range(self.seeds)]
-
-        rows = [_compare(change, over_seeds(number), over_seeds(None)) for number, change in enumerate(self.changes)]
+        numbers = [None, *range(len(self.changes))]
+        baseline, *changed = ([counts[Trial(number, seed)] for seed in range(self.seeds)] for number in numbers)
+        # A few seeds often agree by chance, so no spread is taken to be less than is usual on this track.
+        least_spread = max(_range(baseline), median_high(map(_range, [baseline, *changed])))
+        rows = [_compare(*tried, baseline, least_spread) for tried in zip(self.changes, changed, strict=True)]
         rows.sort(key=lambda row: -row["gain"])
         shared = {
             "section": self.track.section,
@@ -112,9 +112,13 @@ def track_hash(track: Track) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
-def _compare(change: Change, counts: Sequence[int], baseline: Sequence[int]) -> dict[str, Any]:
+def _range(counts: Sequence[int]) -> int:
+    return max(counts) - min(counts)
+
+
+def _compare(change: Change, counts: list[int], baseline: list[int], least_spread: int) -> dict[str, Any]:
     gain = round(fmean(counts) - fmean(baseline), 2)
-    spread = max(max(counts) - min(counts), max(baseline) - min(baseline))
+    spread = max(_range(counts), least_spread)
     verdict: Verdict = "noise"
     if gain > spread and min(counts) > max(baseline):
         verdict = "gain"

@@ -56,7 +56,9 @@ def ranking_text(rows: Sequence[Row]) -> str:
     words, tables = words_in("en"), []
     for _, group in groupby(rows, key=lambda row: (row["section"], row["direction"])):
         ranked = list(group)
-        title = "{section} {direction}: {baseline_low} to {baseline_high} trains over {seeds} seeds".format(**ranked[0])
+        title = "{section} {direction}: {baseline:g} trains with no change, the mean of {seeds} seeds".format(
+            **ranked[0]
+        )
         lines = [(words.what_if(row), f"{row['gain']:+5.1f}", row["spread"], row["verdict"]) for row in ranked]
         tables.append(f"{title}\n{format_table(('change', 'gain', 'spread', 'verdict'), lines)}")
     return "\n\n".join(tables)

@@ -67,7 +67,8 @@ def _verdict(solution: Solution, bottleneck: Bottleneck, block: str, words: Word
     if (peak := bottleneck.peak) is None:
         return where
     hours = {"start": clock(peak.start), "end": clock(peak.start + peak.length)}
-    return words.sentences(where, words("binds.hours", count=peak.others, base=peak.base, **hours))
+    phrase = "binds.hours" if peak.base else "binds.hours_no_freight"
+    return words.sentences(where, words(phrase, count=peak.others, base=peak.base, **hours))
 
 
 def _waits(solution: Solution, pairs: list[tuple[Run, Run]]) -> Iterator[Wait]:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _HOUR = 3600
 _LABEL_POINTS = 9
+_LEADER_POINTS = 10
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -73,29 +74,37 @@ def _fonts() -> list[str]:
 def _draw_axes(ax: "Axes", track: Track, hours: tuple[float, float]) -> None:
     from matplotlib.ticker import MultipleLocator
 
-    km = track.km if track.direction == "down" else track.km[::-1]
+    top_down = slice(None, None, 1 if track.direction == "down" else -1)
+    km = track.km[top_down]
     ax.set_xlim(hours)
     ax.set_ylim(km[-1], km[0])
     step = next(step for step in (1 / 12, 1 / 6, 0.5, 1, 2, 4) if (hours[1] - hours[0]) / step <= 14)
     ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.xaxis.set_major_formatter(lambda hour, _: "24:00" if hour == hours[1] == 24 else clock(round(hour * _HOUR)))
-    ax.set_yticks(track.km, _station_labels(ax, track), parse_math=False, fontfamily=_fonts())
-    ax.grid(color=INK["grid"], linewidth=0.7)
+    _name_stations(ax, track.stations[top_down], km)
+    ax.grid(axis="x", color=INK["grid"], linewidth=0.7)
     ax.set_axisbelow(True)
     ax.tick_params(labelsize=_LABEL_POINTS, color=INK["border"], labelcolor=INK["text"])
     ax.spines[:].set_color(INK["border"])
 
 
-def _station_labels(ax: "Axes", track: Track) -> list[str]:
-    """A station too close to the one before, or to the last, keeps its line and goes without its name."""
-    points = ax.bbox.height * 72 / ax.figure.dpi
-    least_gap = abs(track.km[-1] - track.km[0]) * _LABEL_POINTS / points
-    labels, named_at = [track.stations[0]], track.km[0]
-    for station, km in zip(track.stations[1:-1], track.km[1:-1], strict=True):
-        has_room = min(abs(km - named_at), abs(track.km[-1] - km)) >= least_gap
-        labels.append(station if has_room else "")
-        named_at = km if has_room else named_at
-    return [*labels, track.stations[-1]]
+def _name_stations(ax: "Axes", names: Sequence[str], km: Sequence[float]) -> None:
+    """Names of stations that lie close together move apart as little as they can, each with a leader to its line."""
+    from scipy.optimize import isotonic_regression
+
+    length = km[-1] - km[0]
+    pitch = min(_LABEL_POINTS * 1.1 / (ax.bbox.height * 72 / ax.figure.dpi), 1 / (len(km) - 1)) * length
+    stacked = pitch * np.arange(len(km))
+    shifts = isotonic_regression(np.array(km) - stacked, increasing=length >= 0).x
+    least, most = sorted((km[0], km[-1] - stacked[-1]))
+    levels = stacked + np.clip(shifts, least, most)
+    ax.set_yticks(levels, names, parse_math=False, fontfamily=_fonts())
+    ax.tick_params(axis="y", length=0, pad=_LEADER_POINTS + 3)
+    for level, station in zip(levels, km, strict=True):
+        ax.axhline(station, color=INK["station"], linewidth=0.7, zorder=0)
+        leader = {"arrowstyle": "-", "color": INK["border"], "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+        ends: dict[str, Any] = {"xycoords": ("axes fraction", "data"), "textcoords": ("axes points", "data")}
+        ax.annotate("", (0, station), (-_LEADER_POINTS, level), arrowprops=leader, annotation_clip=False, **ends)
 
 
 def _repeats(shapes: Iterable[Sequence[tuple[float, float]]], hours: tuple[float, float]) -> Iterator[NDArray]:

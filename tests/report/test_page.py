@@ -11,7 +11,7 @@ from capacity.report import write_report
 from capacity.sensitivity import Experiment, sensitivity_table
 from capacity.store.tables import write_table
 from capacity.store.text import write_csv
-from tests.report.results import MARKUP, ODD_SECTION, make_result, network_result, solved
+from tests.report.results import MARKUP, ODD_SECTION, PUBLISHED, make_result, network_result, solved
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
@@ -181,6 +181,11 @@ def test_methods_and_sensitivity_show_where_they_were_run(visit, report):
     page.get_by_role("link", name="Quiet ›").click()
     expect(page.locator("#section h1")).to_have_text("Quiet")
     expect(page.locator("#methods, #sensitivity")).to_have_count(0)
+
+
+def test_sensitivity_from_before_the_trains_changed_is_marked(visit, report, tmp_path):
+    write_report(make_result([solved("Main", runs=PUBLISHED[1:])]), tmp_path, extras=report.parent)
+    expect(visit(tmp_path / "report.html", "Main").locator("#sensitivity .caution")).to_contain_text("have changed")
 
 
 def test_odd_names_stay_text_on_the_page_and_in_a_saved_graph(visit, report):

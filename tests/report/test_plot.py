@@ -1,13 +1,15 @@
 """Train graphs in matplotlib."""
 
 import io
+from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from matplotlib.figure import Figure
 
 from capacity.errors import CapacityError
 from capacity.report import plot_track
-from tests.report.results import FORMULAS, ODD_SECTION, network_result
+from tests.report.results import FORMULAS, ODD_SECTION, make_result, network_result, solved
 
 RESULT = network_result()
 
@@ -22,7 +24,7 @@ def test_each_layer_is_drawn_and_a_path_over_midnight_shows_at_both_edges():
     assert list(layers) == ["Window", "Base freight", "Fixed", "Adjustable", "Flexible"]
     starts = sorted(line[0, 0] * 60 for line in layers["Fixed"].get_segments())
     assert starts == pytest.approx([-8, 360, 420, 1432])
-    assert ax.get_title("left") == "Main · Down · Saturated · 8 trains"
+    assert ax.get_title("left") == "Main · Down · Saturated · 8 trains a day"
 
 
 def test_the_published_timetable_of_an_up_track_climbs_the_graph():
@@ -30,6 +32,15 @@ def test_the_published_timetable_of_an_up_track_climbs_the_graph():
     assert list(layers) == ["Window", "Adjustable"]
     [line] = layers["Adjustable"].get_segments()
     assert (tuple(line[0]), line[-1, 1], ax.get_ylim()) == ((10, 30), 0, (40, 0))
+
+
+@pytest.mark.parametrize("km", [(0, 0.1, 0.2, 40), (40, 39.9, 39.8, 0)])
+def test_the_names_of_stations_close_together_move_apart(km):
+    track, outcome = solved("Main")
+    ax = plot_track(make_result([(replace(track, km=km), outcome)]), "Main", "down", ax=Figure().subplots())
+    levels = ax.get_yticks()
+    assert (levels[0], levels[-1]) == pytest.approx((km[0], km[-1]))
+    assert all(abs(lower - upper) > 1 for upper, lower in pairwise(levels))
 
 
 def test_names_are_not_read_as_mathematics():

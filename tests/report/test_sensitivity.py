@@ -63,6 +63,14 @@ def test_a_gain_has_to_stand_clear_of_the_seeds_spread(change, counts, gain, ver
     assert (row["change"], row["gain"], row["verdict"], row["baseline"]) == (change, gain, verdict, 101)
 
 
+def test_seeds_that_agree_by_chance_do_not_make_a_gain():
+    experiment = Experiment(make_track([10, 20, 10], PUBLISHED), seeds=2)
+    steady = {None: 100, 0: 101}
+    counts = {trial: steady.get(trial.change, 99 + 2 * trial.seed) for trial, _ in experiment.trials()}
+    best = experiment.rows(counts)[0]
+    assert (best["gain"], best["spread"], best["verdict"]) == (1, 2, "noise")
+
+
 def test_the_hash_follows_trains_and_rules_but_not_effort_and_survives_the_tables():
     track, outcome = solved("Main")
     assert track_hash(make_result([(track, outcome)]).track("Main", "down")) == track_hash(track)

@@ -35,7 +35,10 @@ export function assumptionsPart() {
 export function warningTable({ count, rows }, showTrain = (row) => row.train) {
   const columns = [
     rows.some((row) => row.time_s !== null) && numberColumn(say("column.time_s"), (row) => row.time_s, exactClock),
-    rows.some((row) => row.train) && { ...textColumn(say("column.train"), (row) => row.train, showTrain), kind: "trains" },
+    rows.some((row) => row.train) && {
+      ...textColumn(say("column.train"), (row) => row.train, showTrain),
+      kind: "trains",
+    },
     rows.some((row) => row.station) && textColumn(say("column.station"), (row) => row.station),
     { ...textColumn(say("column.message"), (row) => row.message), kind: "prose" },
   ].filter(Boolean);

@@ -15,7 +15,12 @@ function candidateChart(track, width, across, position) {
   for (const candidate of [...track.candidates].sort((one, other) => one.capacity - other.capacity)) {
     const values = { ts: candidate.ts, start: clock(candidate.window_start_s), count: candidate.capacity };
     const look = candidate.capacity === best ? { r: 4, fill: INK.published } : { r: 3, fill: INK.accent, opacity: 0.4 };
-    chart.dot(position(candidate), candidate.capacity, say(track.window ? "candidates.dot" : "candidates.dot_ts", values), look);
+    chart.dot(
+      position(candidate),
+      candidate.capacity,
+      say(track.window ? "candidates.dot" : "candidates.dot_ts", values),
+      look,
+    );
   }
   return chart.node;
 }

@@ -30,11 +30,15 @@ export class Chart {
     this.right = right;
     this.x = linear(across.ticks, PLOT.left + 8, right);
     this.y = linear(upright, floor, PLOT.top);
-    const text = (x, y, anchor, label) => svg("text", { x, y, "text-anchor": anchor, fill: INK.muted, "font-size": 11 }, label);
+    const text = (x, y, anchor, label) =>
+      svg("text", { x, y, "text-anchor": anchor, fill: INK.muted, "font-size": 11 }, label);
     this.node = canvas(
       width,
       PLOT.height,
-      upright.map((count) => [this.level(count, { stroke: INK.grid }), text(PLOT.left - 6, this.y(count) + 4, "end", count)]),
+      upright.map((count) => [
+        this.level(count, { stroke: INK.grid }),
+        text(PLOT.left - 6, this.y(count) + 4, "end", count),
+      ]),
       across.ticks.map((tick) => text(this.x(tick), floor + 17, "middle", across.label(tick))),
       text((PLOT.left + right) / 2, PLOT.height - 5, "middle", across.title),
     );
@@ -51,11 +55,15 @@ export class Chart {
   }
 
   dot(across, count, explanation, attributes) {
-    this.node.append(svg("circle", { cx: this.x(across), cy: this.y(count), ...attributes, ...explained(explanation) }));
+    this.node.append(
+      svg("circle", { cx: this.x(across), cy: this.y(count), ...attributes, ...explained(explanation) }),
+    );
   }
 
   steps(points, attributes) {
-    const d = points.map(([across, count], index) => (index ? `H${this.x(across)}V` : `M${this.x(across)} `) + this.y(count));
+    const d = points.map(
+      ([across, count], index) => (index ? `H${this.x(across)}V` : `M${this.x(across)} `) + this.y(count),
+    );
     this.node.append(svg("path", { d: d.join(""), fill: "none", "stroke-width": 2, ...attributes }));
   }
 }

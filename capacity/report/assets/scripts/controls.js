@@ -28,7 +28,13 @@ export const timetableSwitch = (view) =>
     "div",
     { class: "segmented", role: "group", "aria-label": say("timetable.switch") },
     ["published", "saturated"].map((timetable) =>
-      toggle(view, "timetable", say(`timetable.${timetable}`), () => view.timetable === timetable, () => view.set({ timetable })),
+      toggle(
+        view,
+        "timetable",
+        say(`timetable.${timetable}`),
+        () => view.timetable === timetable,
+        () => view.set({ timetable }),
+      ),
     ),
   );
 
@@ -46,7 +52,12 @@ function trainSearch(view, tracks) {
   const isExact = ({ run }) => run.train.toLowerCase() === view.query;
   const matches = () =>
     tracks
-      .flatMap((track) => view.runsOn(track).filter((run) => view.matches(run)).map((run) => ({ track, run })))
+      .flatMap((track) =>
+        view
+          .runsOn(track)
+          .filter((run) => view.matches(run))
+          .map((run) => ({ track, run })),
+      )
       .sort((one, other) => isExact(other) - isExact(one));
   let presses = 0;
   const input = html("input", {
@@ -80,7 +91,9 @@ function layerKeys(view, tracks) {
       () => !view.hiddenLayers.has(layer),
       () => view.toggleLayer(layer),
     );
-  const hasEstimates = tracks.some((track) => track.timetables.published.some((run) => run.calls.some((call) => call.estimated)));
+  const hasEstimates = tracks.some((track) =>
+    track.timetables.published.some((run) => run.calls.some((call) => call.estimated)),
+  );
   return html(
     "div",
     { class: "keys" },
@@ -92,4 +105,11 @@ function layerKeys(view, tracks) {
 }
 
 export const graphControls = (view, tracks) =>
-  html("div", { class: "toolbar sticky" }, timetableSwitch(view), zoomButtons(view), trainSearch(view, tracks), layerKeys(view, tracks));
+  html(
+    "div",
+    { class: "toolbar sticky" },
+    timetableSwitch(view),
+    zoomButtons(view),
+    trainSearch(view, tracks),
+    layerKeys(view, tracks),
+  );

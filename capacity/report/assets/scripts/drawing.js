@@ -11,7 +11,8 @@ const TICK_MINUTES = [1, 2, 5, 10, 30, 60, 120, 180, 360];
 const DETAIL_SCALE = 3.2;
 
 const rounded = (value) => Math.round(value * 10) / 10;
-const outline = (lines) => lines.map((line) => `M${line.map(({ x, y }) => `${rounded(x)} ${rounded(y)}`).join("L")}`).join("");
+const outline = (lines) =>
+  lines.map((line) => `M${line.map(({ x, y }) => `${rounded(x)} ${rounded(y)}`).join("L")}`).join("");
 const halo = { stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round", "paint-order": "stroke" };
 
 export const hatching = (id) =>
@@ -37,8 +38,14 @@ function timeGrid(frame) {
   const labels = (y) => ticks(frame, 46).map((time) => svg("text", { x: rounded(frame.x(time)), y }, label(time)));
   return [
     rules(fine, INK.faint),
-    rules(fine.filter((time) => time % HOUR === 0), INK.grid),
-    rules(fine.filter((time) => time % DAY === 0), INK.muted),
+    rules(
+      fine.filter((time) => time % HOUR === 0),
+      INK.grid,
+    ),
+    rules(
+      fine.filter((time) => time % DAY === 0),
+      INK.muted,
+    ),
     svg(
       "g",
       { class: "times", fill: INK.muted, "font-size": 11, "text-anchor": "middle" },
@@ -67,7 +74,9 @@ function stationGrid(track, frame) {
 function blockArea(frame, block, start, length, attributes) {
   const [one, other] = frame.levels.slice(block, block + 2);
   const size = { y: Math.min(one, other), height: Math.abs(one - other), width: length * frame.pixelsPerSecond };
-  return frame.repeats(start, start + length).map((shift) => svg("rect", { x: frame.x(start + shift), ...size, ...attributes }));
+  return frame
+    .repeats(start, start + length)
+    .map((shift) => svg("rect", { x: frame.x(start + shift), ...size, ...attributes }));
 }
 
 function backdrop({ window, bottleneck }, frame, hatchId) {
@@ -94,7 +103,9 @@ function numberAlong(run, line, frame) {
 const estimateMarks = (run, line) =>
   line
     .filter(({ call }) => call.estimated)
-    .map(({ x, y }) => svg("circle", { cx: rounded(x), cy: rounded(y), r: 2, fill: "#fff", stroke: LAYER_STYLES[run.layer].colour }));
+    .map(({ x, y }) =>
+      svg("circle", { cx: rounded(x), cy: rounded(y), r: 2, fill: "#fff", stroke: LAYER_STYLES[run.layer].colour }),
+    );
 
 function trainPath(run, lines, attributes) {
   const { colour, width } = LAYER_STYLES[run.layer];
@@ -136,7 +147,10 @@ function chosenTrain(track, frame) {
     other
       .filter((run) => isChosen(run) && run.layer !== "base")
       .map((run) => trainPath(run, frame.lines(run), { stroke: INK.text, "stroke-dasharray": "5 4" })),
-    view.runsOn(track).filter(isChosen).map((run) => highlight(run, frame)),
+    view
+      .runsOn(track)
+      .filter(isChosen)
+      .map((run) => highlight(run, frame)),
   ];
 }
 
@@ -160,8 +174,15 @@ export function drawGraph(track, frame) {
     clipped(backdrop(track, frame, hatchId)),
     timeGrid(frame),
     stationGrid(track, frame),
-    svg("text", { x: frame.width - 4, y: frame.top - 11, fill: INK.muted, "font-size": 10, "text-anchor": "end" }, "km"),
-    clipped(trains(view.runsOn(track), frame, (run) => !view.matches(run)), chosenTrain(track, frame)),
+    svg(
+      "text",
+      { x: frame.width - 4, y: frame.top - 11, fill: INK.muted, "font-size": 10, "text-anchor": "end" },
+      "km",
+    ),
+    clipped(
+      trains(view.runsOn(track), frame, (run) => !view.matches(run)),
+      chosenTrain(track, frame),
+    ),
     clipped(),
   );
 }

@@ -36,10 +36,18 @@ export function movesOf(track, view) {
   const link = trainLink(track, view);
   const columns = [
     textColumn(say("column.train"), (move) => move.train, link),
-    textColumn(say("column.layer"), (move) => move.layer, (move) => [layerSwatch(move.layer), say(`layer.${move.layer}`)]),
+    textColumn(
+      say("column.layer"),
+      (move) => move.layer,
+      (move) => [layerSwatch(move.layer), say(`layer.${move.layer}`)],
+    ),
     numberColumn(say("column.published_start"), (move) => move.published, exactClock),
     numberColumn(say("column.new_start"), (move) => move.start, exactClock),
-    numberColumn(say("column.shift"), (move) => Math.abs(move.shift), (_, move) => signed(move.shift / 60)),
+    numberColumn(
+      say("column.shift"),
+      (move) => Math.abs(move.shift),
+      (_, move) => signed(move.shift / 60),
+    ),
     numberColumn(say("column.longer"), (move) => move.longer / 60, signed),
   ];
   return table(columns, track.moves, { limit: 8, sortedBy: columns[4] });

@@ -23,7 +23,13 @@ export class Graph {
     this.count = html("span", { class: "remark" });
     const save = button(say("graph.save"), () => saveGraph(section, track, this.frame));
     const caption = html("figcaption", {}, html("h3", {}, trackTitle(track)), this.count, save);
-    this.node = html("figure", { class: "card graph", "data-direction": track.direction }, caption, this.plot, this.times);
+    this.node = html(
+      "figure",
+      { class: "card graph", "data-direction": track.direction },
+      caption,
+      this.plot,
+      this.times,
+    );
 
     view.watch(["timetable", "start", "query", "hiddenLayers", "chosen"], () => this.drawSoon());
     view.watch(["timetable", "chosen"], () => this.describe());

@@ -11,7 +11,8 @@ const HOURS_A_LABEL = 3;
 
 const idleColour = (share) => `hsl(${214 - 16 * share} ${52 - 8 * share}% ${27 + 70 * share ** 0.8}%)`;
 
-const isClosed = (window, block, hour) => window && timeOfDay((hour + 0.5) * HOUR - window.starts[block]) < window.length;
+const isClosed = (window, block, hour) =>
+  window && timeOfDay((hour + 0.5) * HOUR - window.starts[block]) < window.length;
 
 function blockRow(track, block, timetable) {
   const { bottleneck, stations } = track;
@@ -44,7 +45,12 @@ export function idleMap(track, view) {
   const totals = ["idle.day", "idle.room"].map((phrase) => html("th", { class: "number", scope: "col" }, say(phrase)));
   const body = html("tbody");
   const blocks = topDown(track, [...track.bottleneck.room.keys()]);
-  view.watch(["timetable"], () => fill(body, blocks.map((block) => blockRow(track, block, view.timetable))));
+  view.watch(["timetable"], () =>
+    fill(
+      body,
+      blocks.map((block) => blockRow(track, block, view.timetable)),
+    ),
+  );
   return html("table", { class: "idle" }, html("thead", {}, html("tr", {}, html("td"), hourLabels, totals)), body);
 }
 

@@ -23,7 +23,11 @@ function methodTable({ methods, figures }) {
       { ...textColumn(say("column.method"), (row) => nameOf("method", row.method), name), kind: "prose" },
       barColumn("", (row) => bar(span(row === audit ? "published" : "spare", 0, Math.max(0, row.capacity), whole))),
       numberColumn(say("column.capacity"), (row) => row.capacity),
-      numberColumn(say("column.seconds"), (row) => row.seconds, (seconds) => seconds?.toFixed(2) ?? NO_VALUE),
+      numberColumn(
+        say("column.seconds"),
+        (row) => row.seconds,
+        (seconds) => seconds?.toFixed(2) ?? NO_VALUE,
+      ),
     ],
     rows,
   );
@@ -38,11 +42,18 @@ function convergenceChart(points) {
     ticks: Array.from({ length: decades + 1 }, (_, power) => power),
     label: (power) => (10 ** power).toLocaleString("en"),
   };
-  const chart = new Chart(600, across, points.map((point) => point.capacity));
+  const chart = new Chart(
+    600,
+    across,
+    points.map((point) => point.capacity),
+  );
   const methods = [...new Set(points.map((point) => point.method))];
   const keys = methods.map((method, index) => {
     const curve = points.filter((point) => point.method === method).map((point) => [decade(point), point.capacity]);
-    chart.steps(curve.sort(([one], [other]) => one - other), curveLook(index));
+    chart.steps(
+      curve.sort(([one], [other]) => one - other),
+      curveLook(index),
+    );
     const sample = svg("path", { d: "M0 4H22", "stroke-width": 2, ...curveLook(index) });
     return key(svg("svg", { width: 22, height: 8 }, sample), nameOf("method", method));
   });

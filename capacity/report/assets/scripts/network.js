@@ -43,7 +43,8 @@ const capacityKey = () =>
 function rankingColumns() {
   const whole = Math.max(...report.sections.flatMap((section) => [section.ceiling, section.published]));
   const name = (section) => [sectionLink(section.name), statusBadge(section.status)];
-  const change = (value, section) => (section.isNew ? say("network.new") : value === null ? NO_VALUE : gainOrLoss(value));
+  const change = (value, section) =>
+    section.isNew ? say("network.new") : value === null ? NO_VALUE : gainOrLoss(value);
   return [
     { ...textColumn(say("column.section"), (section) => section.name, name), kind: "name" },
     numberColumn(say("column.utilisation"), (section) => section.utilisation, percent),
@@ -82,7 +83,11 @@ function unauditedPart() {
   const columns = [
     { ...textColumn(say("column.section"), (row) => row.section), kind: "name" },
     textColumn(say("column.direction"), (row) => row.directions),
-    textColumn(say("column.status"), (row) => row.status, (row) => statusBadge(row.status)),
+    textColumn(
+      say("column.status"),
+      (row) => row.status,
+      (row) => statusBadge(row.status),
+    ),
     numberColumn(say("column.published_trains"), (row) => row.published),
     textColumn(say("column.reason"), (row) => row.reason),
   ];

@@ -41,17 +41,28 @@ function trackFacts({ figures: row }) {
 
 function trackSummary(track) {
   const { figures: row, change } = track;
-  const layers = Object.keys(report.palette.layers).map((layer) => key(layerSwatch(layer), `${say(`layer.${layer}`)} ${row[layer]}`));
+  const layers = Object.keys(report.palette.layers).map((layer) =>
+    key(layerSwatch(layer), `${say(`layer.${layer}`)} ${row[layer]}`),
+  );
   return [
     figures([
       [say("column.capacity"), figure(row.capacity), change ? say("section.change", { change: signed(change) }) : null],
       [say("column.published"), figure(row.published)],
       [say("column.spare"), spareFigure(row.spare)],
-      [say("column.ceiling"), [figure(row.ceiling), row.capacity === row.ceiling && badge(say("section.optimal"), "gain")]],
+      [
+        say("column.ceiling"),
+        [figure(row.ceiling), row.capacity === row.ceiling && badge(say("section.optimal"), "gain")],
+      ],
     ]),
     html("p", { class: "keys" }, layers),
     html("p", { class: "verdict" }, track.verdict),
-    track.note && html("p", { class: row.spare < 0 || row.status !== "ok" ? "caution" : "remark" }, statusBadge(row.status), track.note),
+    track.note &&
+      html(
+        "p",
+        { class: row.spare < 0 || row.status !== "ok" ? "caution" : "remark" },
+        statusBadge(row.status),
+        track.note,
+      ),
     trackFacts(track),
   ];
 }
@@ -78,7 +89,13 @@ export function sectionPage(number, section) {
       section.failures.map((text) => html("p", { class: "caution" }, text)),
     ),
     sideBySide(trackSummary),
-    part("graphs", say("graph.title"), `${say("graph.lead")} ${say("graph.keys")}`, graphControls(view, tracks), graphs),
+    part(
+      "graphs",
+      say("graph.title"),
+      `${say("graph.lead")} ${say("graph.keys")}`,
+      graphControls(view, tracks),
+      graphs,
+    ),
     topic("idle", idleMap, html("div", { class: "toolbar" }, timetableSwitch(view), idleKey())),
     hasSensitivity && topic("sensitivity", sensitivityOf),
     topic("waits", waitsOf),

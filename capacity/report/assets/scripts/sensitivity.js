@@ -24,8 +24,16 @@ export function sensitivityOf({ sensitivity: rows, sensitivityIsStale }) {
     { ...textColumn(say("column.what_if"), (row) => row.description), kind: "prose" },
     barColumn("", (row) => gainBar(row, least, most)),
     numberColumn(say("column.gain"), (row) => row.gain, signed),
-    numberColumn(say("column.over_seeds"), (row) => row.capacity, (_, row) => seedRange(row.low, row.high)),
-    textColumn(say("column.verdict"), (row) => row.verdict, (row) => badge(say(`verdict.${row.verdict}`), row.verdict)),
+    numberColumn(
+      say("column.over_seeds"),
+      (row) => row.capacity,
+      (_, row) => seedRange(row.low, row.high),
+    ),
+    textColumn(
+      say("column.verdict"),
+      (row) => row.verdict,
+      (row) => badge(say(`verdict.${row.verdict}`), row.verdict),
+    ),
   ];
   return [
     sensitivityIsStale && html("p", { class: "caution" }, say("sensitivity.stale")),

@@ -39,7 +39,11 @@ export function timesNear(track, run, nearest, timetable) {
   const first = Math.max(0, Math.min(centred, run.calls.length - CALLS_IN_TOOLTIP));
   const calls = run.calls.slice(first, first + CALLS_IN_TOOLTIP);
   const row = (call) =>
-    html("tr", { class: call === nearest && "nearest" }, cellsOf("td", [track.stations[call.station], ...callTimes(run, call)]));
+    html(
+      "tr",
+      { class: call === nearest && "nearest" },
+      cellsOf("td", [track.stations[call.station], ...callTimes(run, call)]),
+    );
   const titles = ["station", "arrival", "departure"].map((name) => say(`column.${name}`));
   return [
     trainHeading(track, run, timetable),
@@ -52,8 +56,30 @@ export function timesNear(track, run, nearest, timetable) {
 export function allTimes(track, run, timetable) {
   const times = run.calls.map((call) => callTimes(run, call));
   const row = (title, index) =>
-    html("tr", {}, html("th", { scope: "row" }, title), cellsOf("td", times.map((pair) => pair[index])));
-  const stations = html("tr", {}, html("td"), cellsOf("th", run.calls.map((call) => track.stations[call.station])));
-  const calls = html("table", { class: "calls" }, stations, row(say("column.arrival"), 0), row(say("column.departure"), 1));
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, title),
+      cellsOf(
+        "td",
+        times.map((pair) => pair[index]),
+      ),
+    );
+  const stations = html(
+    "tr",
+    {},
+    html("td"),
+    cellsOf(
+      "th",
+      run.calls.map((call) => track.stations[call.station]),
+    ),
+  );
+  const calls = html(
+    "table",
+    { class: "calls" },
+    stations,
+    row(say("column.arrival"), 0),
+    row(say("column.departure"), 1),
+  );
   return [trainHeading(track, run, timetable), html("div", { class: "scroller" }, calls), estimateRemark(run.calls)];
 }
