@@ -47,7 +47,8 @@ def _uneven(section: Row, tracks: Sequence[Examined], words: Words) -> str:
     fuller = min((track.row for track in tracks), key=lambda row: row["spare"])
     if fuller["spare"] >= section["spare_pairs"]:
         return ""
-    return words("section.uneven", direction=words(f"direction.{fuller['direction']}").lower(), spare=fuller["spare"])
+    phrase = "section.uneven_over" if fuller["spare"] < 0 else "section.uneven"
+    return words(phrase, direction=words(f"direction.{fuller['direction']}").lower(), spare=abs(fuller["spare"]))
 
 
 def _track_detail(sources: Sources, examined: Examined) -> Row:

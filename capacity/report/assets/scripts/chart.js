@@ -4,7 +4,7 @@ import { svg } from "./dom.js";
 import { INK, canvas } from "./drawing.js";
 import { explained } from "./tooltip.js";
 
-const PLOT = { left: 36, right: 18, top: 20, bottom: 40, height: 210 };
+const PLOT = { left: 36, right: 26, top: 20, bottom: 40, height: 210 };
 
 export const extent = (values) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
 

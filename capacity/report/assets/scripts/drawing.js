@@ -97,7 +97,7 @@ function numberAlong(run, line, frame) {
   const angle = (Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI;
   const transform = `translate(${rounded((from.x + to.x) / 2)} ${rounded((from.y + to.y) / 2)})rotate(${rounded(angle)})`;
   const look = { fill: LAYER_STYLES[run.layer].text, "font-size": 10, "text-anchor": "middle", ...halo };
-  return svg("text", { class: "number", transform, y: -3, ...look }, run.train);
+  return svg("text", { class: "number", transform, y: -4, ...look }, run.train);
 }
 
 const estimateMarks = (run, line) =>
@@ -132,8 +132,9 @@ function trains(runs, frame, isFaded) {
 export function highlight(run, frame) {
   const lines = frame.lines(run);
   return [
-    trainPath(run, lines, { stroke: "#fff", "stroke-width": 6 }),
-    trainPath(run, lines, { class: "highlight", "stroke-width": 2.8 }),
+    trainPath(run, lines, { stroke: "#fff", "stroke-width": 8 }),
+    trainPath(run, lines, { stroke: INK.text, "stroke-width": 4.6 }),
+    trainPath(run, lines, { "stroke-width": 2.8 }),
     lines.map((line) => [estimateMarks(run, line), numberAlong(run, line, frame)]),
   ];
 }
