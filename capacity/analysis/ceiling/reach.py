@@ -16,6 +16,11 @@ class Closure(NamedTuple):
     latest: int
     length: int
 
+    @property
+    def width(self) -> int:
+        """How uncertain the start is."""
+        return self.latest - self.earliest
+
 
 class Leg(NamedTuple):
     """A way through a block: whether the train stands at either end, how long it takes and when it can enter."""
