@@ -112,8 +112,7 @@ class Table:
         filled = cells.mask(cells.isin(["", '"', "〃", "同上"])).ffill()
         self.refuse(filled.isna(), column, f"the first row names no {column}", f"Name the {column} there.")
         first: dict[str, str] = {}
-        spelled = {text: first.setdefault(plain(tidy(text)).casefold(), tidy(text)) for text in filled.unique()}
-        return recode(filled.cat.remove_unused_categories(), spelled.__getitem__)
+        return recode(filled, lambda text: first.setdefault(plain(tidy(text)).casefold(), tidy(text)))
 
 
 @dataclass(frozen=True)

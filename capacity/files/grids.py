@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -54,10 +53,9 @@ class Grid:
 
 def recode(column: pd.Series, convert: Callable[[Any], str]) -> pd.Series:
     """A categorical column of text, converting each different value once. Missing values become empty."""
-    column = column.astype("category")
-    codes, texts = pd.factorize(np.array([*map(convert, column.cat.categories.tolist()), ""], dtype=object))
-    recoded = pd.Categorical.from_codes(codes[column.cat.codes.to_numpy()], pd.Index(texts, dtype=str))
-    return pd.Series(recoded, index=column.index)
+    positions, values = pd.factorize(column)
+    codes, texts = pd.factorize(np.array([*map(convert, values.tolist()), ""], dtype=object))
+    return pd.Series(pd.Categorical.from_codes(codes[positions], pd.Index(texts, dtype=str)), index=column.index)
 
 
 def binary_grids(data: bytes, file: Path) -> list[Grid] | None:
@@ -87,21 +85,14 @@ def text_grid(text: str, file: Path, known_cells: Callable[[Sequence[str]], int]
     _check_last_line(text, delimiter, heads[delimiter], file)
     if not delimiter.isascii():
         text, delimiter = text.replace(delimiter, ","), ","
+    # A blank first row of full width makes the parser accept ragged rows, and counts the others from 1.
+    data = (delimiter * (width + _SPARE_COLUMNS) + "\n").encode() + text.encode()
+    options = {"header": None, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
     try:
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            # A blank first row of full width makes the parser accept ragged rows, and counts the others from 1.
-            cells = pd.read_csv(
-                io.BytesIO((delimiter * (width + _SPARE_COLUMNS) + "\n").encode() + text.encode()),
-                sep=delimiter,
-                header=None,
-                dtype="category",
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        cells = pd.read_csv(io.BytesIO(data), sep=delimiter, dtype=object, **options)
+    except pd.errors.ParserError as error:
         raise _unsplittable(str(error), file) from None
-    return _grid(file, "", (cells[column].iloc[1:] for column in cells))
+    return _grid(file, "", (cells.pop(column).iloc[1:] for column in list(cells)))
 
 
 def _head(text: str, delimiter: str) -> list[list[str]]:

@@ -13,7 +13,9 @@ _FORMULA_GUARD = re.compile(r"'['\s]*[=+\-@＝＋－＠]")
 
 def trim(text: str) -> str:
     """A cell's text without padding, and without the marks that make a spreadsheet keep it as text."""
-    text = text.translate(_INVISIBLE).strip()
+    text = (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    if not text.startswith(("=", "'")):
+        return text
     if formula := _TEXT_FORMULA.fullmatch(text):
         return formula[1]
     return text[1:] if _FORMULA_GUARD.match(text) else text

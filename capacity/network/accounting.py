@@ -34,10 +34,11 @@ def account_for_trains(
         direction=np.array(DIRECTIONS)[first_visits["track"] % 2],
         **sections.iloc[first_visits["track"] // 2].reset_index(drop=True),
     )
-    counted = trains["train"].isin(trains["train"].iloc[first_visits["train"].unique()])
+    number = pd.factorize(trains["train"])[0]
+    counted = np.isin(number, number[first_visits["train"]])
     unplaced = trains.assign(reason=_reasons(journeys, layout))[~counted].drop_duplicates("train")
-    untimed = pd.Series([notice.train for notice in notices if notice.kind == "train_without_times"], dtype=str)
-    untimed = pd.DataFrame({"train": untimed[~untimed.isin(trains["train"])].unique(), "reason": "it has no times"})
+    named = {notice.train for notice in notices if notice.kind == "train_without_times"}
+    untimed = pd.DataFrame({"train": sorted(named.difference(trains["train"].tolist())), "reason": "it has no times"})
     table = pd.concat([placed, unplaced, untimed]).reindex(columns=SCHEMAS["trains"].names)
     return table.fillna("").astype(str).sort_values("train", kind="stable", ignore_index=True)
 

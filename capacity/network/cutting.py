@@ -36,10 +36,10 @@ def find_visits(journeys: Journeys, layout: Layout) -> pd.DataFrame:
 
 def _on_the_audited_day(visits: pd.DataFrame, trains: pd.DataFrame) -> np.ndarray:
     """An undated train runs every day, so it stands for any earlier day's train of its number too."""
-    undated = trains["days_before"] == UNDATED
-    covered = trains["train"].isin(trains["train"][undated]).to_numpy()[visits["train"]]
-    that_day = trains["days_before"].to_numpy()[visits["train"]] == visits["day"].to_numpy()
-    return undated.to_numpy()[visits["train"]] | (that_day & ~covered)
+    train, number = visits["train"].to_numpy(), pd.factorize(trains["train"])[0]
+    days_before = trains["days_before"].to_numpy()
+    covered = np.isin(number, number[days_before == UNDATED])
+    return (days_before[train] == UNDATED) | ((days_before[train] == visits["day"].to_numpy()) & ~covered[train])
 
 
 def describe_visits(visits: pd.DataFrame, trains: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -77,10 +77,11 @@ def _runs(visits: dict[str, np.ndarray], calls: dict[str, np.ndarray]) -> Iterat
     midnight = np.repeat(visits["day"] * DAY, visits["calls"])
     arrival, departure = calls["arrival"][rows] - midnight, calls["departure"][rows] - midnight
     arrival[starts], departure[ends - 1] = departure[starts], arrival[ends - 1]
-    columns = [
-        tuple(column.tolist()) for column in (arrival, departure, calls["stops"][rows], calls["estimated"][rows])
-    ]
+    arrives, departs = tuple(arrival.tolist()), tuple(departure.tolist())
+    stops, estimated = tuple(calls["stops"][rows].tolist()), tuple(calls["estimated"][rows].tolist())
     described = (visits[name].tolist() for name in ("name", "kind", "layer", "first", "visit"))
-    for start, end, name, kind, layer, first, visit in zip(starts.tolist(), ends.tolist(), *described, strict=True):
-        arrives, departs, stops, estimated = (column[start:end] for column in columns)
-        yield Run(name, kind, layer, first, arrives, departs, stops, estimated if any(estimated) else (), visit)
+    for own, name, kind, layer, first, visit in zip(
+        map(slice, starts.tolist(), ends.tolist()), *described, strict=True
+    ):
+        guessed = estimated[own] if any(estimated[own]) else ()
+        yield Run(name, kind, layer, first, arrives[own], departs[own], stops[own], guessed, visit)

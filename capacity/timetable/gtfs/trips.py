@@ -114,7 +114,7 @@ def _departures(feed: Feed, trips: pd.DataFrame) -> pd.DataFrame:
     table = feed.optional("frequencies.txt", "trip_id start_time end_time headway_secs")
     if table is None:
         return once
-    table = table.only(table.cells["trip_id"].isin(trips["id"]))
+    table = table.only(table.cells["trip_id"].isin(trips["id"].tolist()))
     first, until, headway = _times(table, "start_time"), _times(table, "end_time"), table.numbers("headway_secs")
     table.refuse(~(headway >= 1), "headway_secs", "{} is not a headway", "Write the seconds between trains.")
     table.refuse(~(until >= first), "end_time", "{} is not after start_time", "Let hours run on past 24.")
