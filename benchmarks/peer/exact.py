@@ -15,15 +15,19 @@ from capacity.model import Solution, Track
 OPTIMA = Path(__file__).with_name("optima.csv")
 
 
+def whole_problem(track: Track, base_trains: int) -> Problem:
+    """The whole day, with so many base trains and the shortest window that the rules accept."""
+    return Problem(track, *split_by_freedom(track), base_trains, required_window(track))
+
+
 def optimum(track: Track, work: float) -> Solution | None:
     """The best timetable, by adding base trains until one more is proved impossible.
 
     None if a step needs more than `work` of the solver's deterministic seconds.
     """
-    pinned, movable = split_by_freedom(track)
     best = None
     for base_trains in count():
-        found, proved = Timetable(Problem(track, pinned, movable, base_trains, required_window(track))).solve(work)
+        found, proved = Timetable(whole_problem(track, base_trains)).solve(work)
         if not found:
             break
         best = found

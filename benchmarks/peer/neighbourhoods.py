@@ -4,6 +4,7 @@ A whole real day has about a million pairwise constraints. A stretch has a few t
 """
 
 import time
+from itertools import count
 from random import Random
 
 from benchmarks.peer.model import Problem, Timetable
@@ -16,20 +17,24 @@ _WORK_PER_STEP = 0.05
 _SHARE_AT_WINDOW = 0.1
 
 
-def improve(track: Track, start: Solution, cpu_seconds: float, seed: int = 0) -> Solution:
-    """Tries for one more train in a stretch; failing that, pushes its trains to one side to make room next door."""
-    random, best, deadline = Random(seed), start, time.process_time() + cpu_seconds
+def improve(track: Track, solution: Solution, cpu_seconds: float) -> Solution:
+    """The timetable after as many steps as there is time for."""
+    deadline, seeds = time.process_time() + cpu_seconds, count()
     while time.process_time() < deadline:
-        problem, base, movable = _neighbourhood(random, track, best)
-        fuller = Timetable(problem._replace(base_trains=len(base) + 1))
-        found = fuller.solve(_WORK_PER_STEP, random.randrange(2**31)).solution
-        if not found:
-            same = Timetable(problem)
-            same.model.minimize(random.choice([-1, 1]) * same.progress)
-            same.hint(base, movable)
-            found = same.solve(_WORK_PER_STEP, random.randrange(2**31)).solution
-        best = found or best
-    return best
+        solution = step(track, solution, next(seeds))
+    return solution
+
+
+def step(track: Track, solution: Solution, seed: int) -> Solution:
+    """Tries for one more train in a stretch; failing that, pushes its trains to one side to make room next door."""
+    random = Random(seed)
+    problem, base, movable = _neighbourhood(random, track, solution)
+    if fuller := Timetable(problem._replace(base_trains=len(base) + 1)).solve(_WORK_PER_STEP, seed).solution:
+        return fuller
+    same = Timetable(problem)
+    same.model.minimize(random.choice([-1, 1]) * same.progress)
+    same.hint(base, movable)
+    return same.solve(_WORK_PER_STEP, seed).solution or solution
 
 
 def _neighbourhood(random: Random, track: Track, solution: Solution) -> tuple[Problem, list[Run], list[Run]]:

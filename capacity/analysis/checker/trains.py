@@ -63,7 +63,9 @@ def layer_violations(track: Track, runs: Sequence[Run]) -> Iterator[Violation]:
         original = published.get((run.train, run.visit))
         if run.layer == "base":
             faults = _base_faults(track, run)
-        elif original is None or original.layer != run.layer or keeps_times(run, original):
+        elif original is None or (run.kind, run.layer) != (original.kind, original.layer):
+            continue  # The roster reports it.
+        elif keeps_times(run, original):
             continue
         elif run.train in pinned:
             faults = iter([(0, "must keep its published times")])
