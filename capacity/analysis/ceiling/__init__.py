@@ -14,7 +14,7 @@ from capacity.study import Effort
 __all__ = ["ceiling"]
 
 # Work for the queues, in trains times blocks. A track that needs more than the largest for one gets none.
-_QUEUE_WORK: dict[Effort, int] = {"quick": 7_000, "normal": 27_000, "thorough": 2_000_000}
+_QUEUE_WORK: dict[Effort, int] = {"quick": 7_000, "normal": 27_000, "thorough": 600_000}
 _LARGEST_QUEUE = 300_000
 _WORK_PER_BLOCK = 30
 
