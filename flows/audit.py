@@ -7,15 +7,15 @@ from prefect.utilities.annotations import quote
 from capacity.store.lock import locked
 from capacity.store.result import Result
 from flows.request import Request
-from flows.stages import Inputs, ingest_stage, publish_stage, sweep_stage
+from flows.stages import ingest_stage, publish_stage, sweep_stage
 
 # The store does the caching. `quote` keeps Prefect from walking through every train in search of futures.
-sweep_task = task(sweep_stage, name="sweep", cache_policy=NO_CACHE, persist_result=False)
-publish_task = task(publish_stage, name="publish", cache_policy=NO_CACHE, persist_result=False)
+sweep_task = task(name="sweep", cache_policy=NO_CACHE, persist_result=False)(sweep_stage)
+publish_task = task(name="publish", cache_policy=NO_CACHE, persist_result=False)(publish_stage)
 
 
 @flow(name="capacity-ingest", persist_result=False)
-def ingest_flow(request: Request) -> quote[Inputs]:
+def ingest_flow(request: Request) -> quote:
     """Write the timetables and the network to Parquet, and cut them into tracks."""
     with locked(request.out):
         return quote(ingest_stage(request))

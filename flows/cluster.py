@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from importlib import metadata
 
 import dask
-from capacity.solve import warm_up
 from dask.system import CPU_COUNT
-from distributed import Client, LocalCluster, Security
+from distributed import Client, LocalCluster, Security, comm
 from distributed.versions import VersionMismatchWarning
 
 from capacity.errors import CapacityError, InputError
+from capacity.solve import warm_up
 from capacity.study import Study
 from capacity.version import VERSION
 from flows.dispatch import WrongVersionError, wait_for_workers
@@ -57,18 +57,27 @@ def open_client(study: Study, workers: int | None = None, scheduler: str | None 
 @contextmanager
 def connect(study: Study, address: str) -> Iterator[Client]:
     """A client of an existing cluster, whose scheduler and present workers run this version of the package."""
-    security = _security(study)
     try:
+        security = _security(study)
+        asyncio.run(_knock(address, security))
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
             client = Client(address, security=security, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
+        cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"  # without the connector's repr
         raise CapacityError(
-            f"Cannot connect to the Dask scheduler at {address} ({error.__cause__ or error}). Check that it is running "
+            f"Cannot connect to the Dask scheduler at {address} ({cause}). Check that it is running "
             "there. A tls:// address needs tls_ca_file, tls_cert and tls_key under [cluster]; a tcp:// one needs none."
         ) from error
     with client:
         _check_versions(client)
         yield client
+
+
+async def _knock(address: str, security: Security) -> None:
+    """Try the address first, since a Client that fails to start can hang and print a traceback as it is dropped."""
+    async with asyncio.timeout(2 * _CONNECT_S):
+        connection = await comm.connect(address, _CONNECT_S, **security.get_connection_args("client"))
+        await connection.close()
 
 
 def _security(study: Study) -> Security:
@@ -105,8 +114,7 @@ def _local_client(workers: int) -> Iterator[Client]:
             cluster = _empty_cluster()
         with cluster, Client(cluster, set_as_default=False) as client:
             try:
-                cluster.scale(workers)
-                cluster.sync(cluster._correct_state)
+                cluster.sync(_start_workers, cluster, workers)
                 yield client
             finally:
                 cluster.sync(_stop_workers, cluster)
@@ -126,6 +134,11 @@ def _empty_cluster() -> LocalCluster:
         scheduler_kwargs={"dashboard": False},
         silence_logs=False,
     )
+
+
+async def _start_workers(cluster: LocalCluster, workers: int) -> None:
+    cluster.scale(workers)
+    await cluster
 
 
 async def _stop_workers(cluster: LocalCluster) -> None:

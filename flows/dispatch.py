@@ -3,7 +3,7 @@
 import logging
 import pickle
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
@@ -12,22 +12,22 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
 from uuid import uuid4
 
-from capacity.solve import SEARCH_VERSION
-from distributed import Client, Future, get_worker
+from distributed import Client, Future, KilledWorker, get_worker
 
 from capacity.errors import CapacityError
 from capacity.model import Track
+from capacity.solve import SEARCH_VERSION, Job, solve_track
 from capacity.version import VERSION
 
 log = logging.getLogger("capacity")
 
 Key = TypeVar("Key")
-Job = Callable[[Track], Any]
 Steps = Generator[list[Job], list[Any], Any]
 
 TASKS_A_THREAD = 3  # one running, and the next ones already there
 _RELEASE = f"{VERSION} (search {SEARCH_VERSION})"
 _REFRESH_S = 2
+_BEFORE_ANY_JOB = 1
 
 
 class ClusterError(CapacityError):
@@ -58,18 +58,35 @@ def run_steps(
     while True:
         while dispatcher.has_room():
             if dispatcher.ready:
-                dispatcher.submit_next()
+                dispatcher.submit(dispatcher.ready.popleft())
             elif progress := next(waiting, None):
                 yield from dispatcher.advance(progress, None)
             else:
                 break
-        if not dispatcher.load.total():
+        if dispatcher.in_flight:
+            yield from dispatcher.collect()
+        elif dispatcher.suspects:
+            dispatcher.submit(dispatcher.suspects.popleft()._replace(alone=True))
+        else:
             return
-        yield from dispatcher.collect()
 
 
-def wait_for_workers(client: Client, patience_s: float) -> dict[str, int]:
-    """The threads of each worker, once there is a worker."""
+def tracks_to_split(threads: int) -> int:
+    """How many tracks, the last of a run, to spread over the workers job by job so that all finish together.
+
+    Those before them keep every worker busy as they are, and cost the scheduler far less as one task each.
+    """
+    return 2 * threads
+
+
+def in_one_job() -> Steps:
+    """All of `track_steps` as a single job."""
+    [result] = yield [solve_track]
+    return result
+
+
+def wait_for_workers(client: Client, patience_s: float) -> int:
+    """The number of worker threads, once there is a worker."""
     deadline = time.monotonic() + patience_s
     threads = _threads(client)
     if not threads:
@@ -84,10 +101,10 @@ def wait_for_workers(client: Client, patience_s: float) -> dict[str, int]:
     return threads
 
 
-def _threads(client: Client) -> dict[str, int]:
+def _threads(client: Client) -> int:
     try:
         if client.status == "running":
-            return client.nthreads()
+            return sum(client.nthreads().values())
     except (OSError, CancelledError) as error:
         raise _lost_scheduler() from error
     raise _lost_scheduler()
@@ -104,37 +121,37 @@ class _Progress:
     key: Any
     track: Track
     steps: Steps
-    priority: int
+    priority: int  # tracks that began first finish first, and are stored
     remote: Future | None = None
-    holders: set[str] = field(default_factory=set)
     round_size: int = 0
     answers: dict[int, Any] = field(default_factory=dict)
     failed: bool = False
 
 
-class _Answer(NamedTuple):
+class _Task(NamedTuple):
     progress: _Progress
     number: int
-    worker: str
-    value: Any
+    job: Job
+    alone: bool = False
 
 
 class _Dispatcher:
-    """Keeps a few tasks waiting at each worker.
+    """Keeps a few tasks in flight for each worker thread.
 
-    It chooses the worker itself, since Dask would send all of a track's jobs to the one that holds the track.
-    The choice is only a preference: Dask still moves a task when its worker dies or another is idle.
+    Dask alone chooses the workers. A task that names one, even loosely, hangs if all workers are ever gone at once.
     """
 
     def __init__(self, client: Client, patience_s: float) -> None:
         self.client, self.patience_s = client, patience_s
-        self.ready: deque[tuple[_Progress, int, Job]] = deque()
-        self.load: Counter[str] = Counter()
-        self.answers: SimpleQueue[_Answer] = SimpleQueue()
+        self.ready: deque[_Task] = deque()
+        # When a job keeps killing its worker, Dask also blames those that waited there. Each gets a try on its own.
+        self.suspects: deque[_Task] = deque()
+        self.in_flight = 0
+        self.answers: SimpleQueue[tuple[_Task, Any]] = SimpleQueue()
         self._refresh_workers()
 
     def has_room(self) -> bool:
-        return self.load.total() < self.limit
+        return self.in_flight < self.limit
 
     def advance(self, progress: _Progress, answers: Any) -> Iterator[tuple[Any, Any]]:
         """Queue the track's next round, or yield its outcome."""
@@ -148,34 +165,37 @@ class _Dispatcher:
             yield progress.key, error
         else:
             progress.round_size, progress.answers = len(jobs), {}
-            self.ready.extend((progress, number, job) for number, job in enumerate(jobs))
+            self.ready.extend(_Task(progress, number, job) for number, job in enumerate(jobs))
 
-    def submit_next(self) -> None:
-        progress, number, job = self.ready.popleft()
+    def submit(self, task: _Task) -> None:
+        progress = task.progress
         if progress.failed:
             return
-        worker = min(self.threads, key=lambda w: (self.load[w] / self.threads[w], w not in progress.holders))
-        if progress.remote is None:
+        if progress.remote is None or task.alone:
             # A task and not `scatter`, so that the scheduler can make it again after a worker's death.
-            progress.remote = self._submit("track", pickle.loads, pickle.dumps(progress.track), worker, progress)
-        progress.holders.add(worker)
-        self.load[worker] += 1
-        future = self._submit("job", job, progress.remote, worker, progress)
-        self.client.loop.add_callback(self._fetch, future, partial(_Answer, progress, number, worker))
+            progress.remote = self._submit("track", pickle.loads, pickle.dumps(progress.track), _BEFORE_ANY_JOB)
+        future = self._submit("job", task.job, progress.remote, progress.priority)
+        self.in_flight += 1
+        assert self.client.loop
+        self.client.loop.add_callback(self._fetch, future, task)
 
     def collect(self) -> Iterator[tuple[Any, Any]]:
         """Take in one answer, if one comes soon, and yield the outcome of the track that it finishes."""
         if time.monotonic() > self.next_refresh:
             self._refresh_workers()
         try:
-            progress, number, worker, value = self.answers.get(timeout=_REFRESH_S)
+            task, value = self.answers.get(timeout=_REFRESH_S)
         except Empty:
             return
-        self.load[worker] -= 1
+        self.in_flight -= 1
         if isinstance(value, ClusterError):
             raise value
-        if progress.failed:
-            return
+        if isinstance(value, KilledWorker) and not task.alone:
+            self.suspects.append(task)
+        elif not task.progress.failed:
+            yield from self._take(task.progress, task.number, value)
+
+    def _take(self, progress: _Progress, number: int, value: Any) -> Iterator[tuple[Any, Any]]:
         if isinstance(value, Exception):
             progress.failed = True
             yield progress.key, value
@@ -184,30 +204,23 @@ class _Dispatcher:
         if len(progress.answers) == progress.round_size:
             yield from self.advance(progress, [progress.answers[at] for at in range(progress.round_size)])
 
-    def _submit(self, name: str, function: Callable[[Any], Any], argument: Any, worker: str, of: _Progress) -> Future:
+    def _submit(self, name: str, function: Callable[[Any], Any], argument: Any, priority: int) -> Future:
         if self.client.status != "running":
             raise _lost_scheduler()
-        return self.client.submit(
-            partial(_call_in_release, _RELEASE, function),
-            argument,
-            key=f"{name}-{uuid4().hex}",
-            workers=[worker],
-            allow_other_workers=True,
-            priority=of.priority,  # tracks that began first finish first, and are stored
-        )
+        call = partial(_call_in_release, _RELEASE, function)
+        return self.client.submit(call, argument, key=f"{name}-{uuid4().hex}", priority=priority)
 
-    async def _fetch(self, future: Future, answer: Callable[[Any], _Answer]) -> None:
+    async def _fetch(self, future: Future, task: _Task) -> None:
         """Runs on the client's event loop, so that one slow worker does not hold up the answers of the rest."""
         try:
             value = await self.client.gather(future, asynchronous=True)
         except BaseException as error:
             is_the_jobs = future.status == "error"
             value = error if is_the_jobs and isinstance(error, Exception) else _lost_scheduler()
-        self.answers.put(answer(value))
+        self.answers.put((task, value))
 
     def _refresh_workers(self) -> None:
-        self.threads = wait_for_workers(self.client, self.patience_s)
-        self.limit = TASKS_A_THREAD * sum(self.threads.values())
+        self.limit = TASKS_A_THREAD * wait_for_workers(self.client, self.patience_s)
         self.next_refresh = time.monotonic() + _REFRESH_S
 
 

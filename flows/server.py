@@ -18,7 +18,7 @@ from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.exceptions import PrefectHTTPStatusError
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import get_current_settings, temporary_settings
 
 from capacity.errors import CapacityError
 
@@ -38,7 +38,7 @@ def prefect_api(ui_port: int | None = None) -> Iterator[str]:
             _check_server(settings.api.url)
             yield settings.ui_url or settings.api.url
             return
-        with _own_server(settings.home, ui_port) as address, temporary_settings({PREFECT_API_URL: f"{address}/api"}):
+        with _own_server(settings.home, ui_port) as address, temporary_settings({"api.url": f"{address}/api"}):
             try:
                 yield address
             finally:
@@ -54,7 +54,7 @@ def _check_server(url: str) -> None:
     remedy = "Correct PREFECT_API_URL, unset it to use a built-in server, or pass --direct."
     try:
         with (
-            temporary_settings({"PREFECT_CLIENT_MAX_RETRIES": 0}),
+            temporary_settings({"client.max_retries": 0}),
             get_client(httpx_settings={"timeout": _ANSWER_S}, sync_client=True) as client,
         ):
             client.read_flows(limit=1)  # the health check would pass with a wrong password

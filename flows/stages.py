@@ -8,12 +8,11 @@ from difflib import get_close_matches
 from pathlib import Path
 from weakref import WeakValueDictionary
 
+from capacity.errors import InputError
 from capacity.ingest import Ingested, ingest, load_network
+from capacity.model import Notice, Track, TrackResult
 from capacity.network import Network
 from capacity.solve import SEARCH_VERSION, track_steps
-
-from capacity.errors import InputError
-from capacity.model import Notice, Track, TrackResult
 from capacity.store.layout import INPUTS, current_generation
 from capacity.store.merge import with_other_sections
 from capacity.store.publish import publish, readable_result, refuse_to_replace_inputs
@@ -134,11 +133,15 @@ def _stored(store: TrackStore, key: str, track: Track, notices: list[Notice]) ->
 
 def _search(request: Request, study: Study, tracks: dict[str, Track], store: TrackStore) -> dict[TrackName, Outcome]:
     from flows.cluster import open_client
-    from flows.dispatch import run_steps
+    from flows.dispatch import in_one_job, run_steps, tracks_to_split
 
     outcomes: dict[TrackName, Outcome] = {}
-    work = ((key, track, track_steps(track)) for key, track in tracks.items())
     with progress_bar("Tracks", len(tracks)) as done, open_client(study, request.workers, request.scheduler) as client:
+        whole = len(tracks) - tracks_to_split(sum(client.nthreads().values()))
+        work = (
+            (key, track, in_one_job() if number < whole else track_steps(track))
+            for number, (key, track) in enumerate(tracks.items())
+        )
         for key, outcome in run_steps(client, work, study.cluster.wait_minutes * 60):
             if isinstance(outcome, Exception):
                 outcome = f"{type(outcome).__name__}: {outcome}"

@@ -1,7 +1,7 @@
 """What changed between two results."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -101,7 +101,7 @@ def _setting_changes(old: Track, new: Track) -> Iterator[tuple[str, Any, Any]]:
             yield name, was.get(name), now.get(name)
 
 
-def _settings(track: Track) -> Mapping[str, Any]:
+def _settings(track: Track) -> dict[str, Any]:
     """The study's settings and the network table's, by name."""
     tables = track.settings.model_dump().items()
     named = {f"{table}.{key}": value for table, values in tables for key, value in values.items()}

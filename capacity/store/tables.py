@@ -22,7 +22,8 @@ def to_frame(name: str, table: pa.Table) -> pd.DataFrame:
     table = table.select(schema.names).cast(schema)
     columns = [column.fill_null("") if column.type == pa.string() else column for column in table.columns]
     types = {} if name in _DENSE else {pa.int64(): pd.Int64Dtype()}
-    return pa.table(columns, schema=schema).to_pandas(types_mapper=types.get)
+    # In one piece: taking a track's rows from text that is in many would join them all, every time.
+    return pa.table(columns, schema=schema).combine_chunks().to_pandas(types_mapper=types.get)
 
 
 def write_table(frame: pd.DataFrame, folder: Path, name: str) -> None:

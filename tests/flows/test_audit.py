@@ -1,0 +1,107 @@
+"""The commands as a user runs them, with no Prefect server."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from tests.flows.processes import capacity, counts, drop_a_train_of_the_first_section, read_run, run, tables
+
+
+def test_an_audit_prints_its_table_and_two_workers_give_what_one_gave(audit, out, reference):
+    done = capacity(*audit)
+    header, first, *_, total = (line.split() for line in done.stdout.splitlines())
+    rows = pd.read_csv(out / "capacity.csv")
+    assert first == [str(rows[column][0]) for column in header]
+    assert str(rows["capacity"].sum()) in total
+    assert "Trains by layer rule" in done.stderr
+    assert "default headways are assumptions" in done.stderr
+    assert tables(out) == tables(reference)
+    assert counts(out) == (6, 0, 0)
+
+
+def test_a_second_run_reuses_all_and_force_reuses_nothing(audit, audited, reference):
+    capacity(*audit)
+    assert (counts(audited), read_run(audited)["files_parsed"]) == ((0, 6, 0), 0)
+    assert tables(audited) == tables(reference)
+    capacity(*audit, "--force")
+    assert (counts(audited), read_run(audited)["files_parsed"]) == ((6, 0, 0), 2)
+    assert pd.read_parquet(audited / "history.parquet")["run_id"].nunique() == 3
+
+
+def test_a_changed_train_recomputes_its_track_only_and_shows_in_the_diff(audit, study, audited, reference):
+    train = drop_a_train_of_the_first_section(study)
+    assert "C1S1 down" in capacity("check", study, audited, status=1).stdout
+    capacity(*audit)
+    assert counts(audited) == (1, 5, 0)
+    listed = capacity("diff", reference, audited).stdout
+    assert listed.endswith(f"C1S1 down\n  train {train}: removed\n")
+    assert capacity("diff", audited).stdout == listed
+
+
+def test_one_section_alone_passes_the_check(audit, study, out):
+    capacity(*audit, "--section", "C1S2")
+    assert pd.read_csv(out / "sections.csv")["section"].tolist() == ["C1S2"]
+    assert capacity("check", study, out).stdout.startswith("2 tracks")
+
+
+def test_one_section_keeps_the_others_and_says_which_are_out_of_date(audit, study, audited, reference):
+    capacity(*audit, "--section", "C1S2")
+    assert tables(audited) == tables(reference)
+    drop_a_train_of_the_first_section(study)
+    done = capacity(*audit, "--section", "C1S2")
+    assert "Warning: C1S1: Its figures are kept from an earlier run" in done.stderr
+    assert tables(audited)["capacity.csv"] == tables(reference)["capacity.csv"]
+    assert pd.read_csv(audited / "warnings.csv").query("kind == 'out_of_date'")["section"].tolist() == ["C1S1"]
+
+
+def test_names_like_formulas_are_guarded_and_still_check(audit, study, out):
+    for file in ("network.csv", "timetable.csv"):
+        text = study.with_name(file).read_text()
+        study.with_name(file).write_text(text.replace("C1S1", "=徐州[b]").replace("\nN", "\n@N"))
+    assert "=徐州[b]" in capacity(*audit, "--section", "=徐州[b]").stdout
+    assert pd.read_csv(out / "capacity.csv")["section"][0] == "'=徐州[b]"
+    assert pd.read_parquet(out / "capacity.parquet")["section"][0] == "=徐州[b]"
+    assert capacity("check", study, out).stdout.endswith(" 0 broken rules\n")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "options", "message"),
+    [
+        ("study.toml", "[search]", "[serach]", [], "serach"),
+        ("timetable.csv", ":", "h?", [], "timetable.csv"),
+        ("study.toml", "", "", ["--section", "C1S9"], "there is no section 'C1S9'. The nearest are: C1S"),
+    ],
+)
+def test_bad_input_stops_before_any_server_and_loses_nothing(
+    study, audited, tmp_path, file, old, new, options, message
+):
+    study.with_name(file).write_text(study.with_name(file).read_text().replace(old, new))
+    before = tables(audited), read_run(audited)
+    done = capacity("audit", study, "--out", audited, *options, status=2, env={"PREFECT_HOME": tmp_path / "home"})
+    assert message in done.stderr
+    assert not (tmp_path / "home").exists()
+    assert (tables(audited), read_run(audited)) == before
+
+
+def test_an_input_is_never_replaced_by_a_result(study):
+    shutil.copy(study.with_name("timetable.csv"), study.with_name("trains.csv"))
+    study.write_text(study.read_text().replace("timetable.csv", "trains.csv"))
+    assert "would replace this input" in capacity("audit", study, "--out", study.parent, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--cron", "0 25 * * *"], "--cron: '0 25 * * *' is not a schedule"),
+        (["--cron", "nightly"], "does not have five fields"),
+        (["--timezone", "Asia/Xuzhou"], "there is no time zone 'Asia/Xuzhou'"),
+    ],
+)
+def test_a_bad_schedule_is_refused(study, out, options, message):
+    assert message in capacity("nightly", study, "--out", out, *options, status=2).stderr
+
+
+def test_help_needs_no_heavy_library():
+    code = "import sys, flows.cli; print({'prefect', 'distributed', 'pandas', 'numba'} & set(sys.modules))"
+    assert run("python", "-c", code).stdout == "set()\n"

@@ -1,0 +1,116 @@
+"""Scheduled runs against real Prefect servers: `capacity nightly`, and deploy/prefect.yaml with a process worker."""
+
+import os
+import re
+import signal
+from contextlib import suppress
+
+import httpx
+import pytest
+
+from tests.flows.processes import (
+    REPOSITORY,
+    Program,
+    capacity,
+    closed_port,
+    counts,
+    drop_a_train_of_the_first_section,
+    read_run,
+    run,
+    tables,
+    wait_until,
+)
+
+
+class Api:
+    def __init__(self, url, *needed, auth=None):
+        self.url, self.needed, self.auth = url, needed, auth
+
+    def post(self, path, **body):
+        response = httpx.post(f"{self.url}/{path}", json=body, auth=self.auth, trust_env=False, timeout=120)
+        return response.raise_for_status().json() if response.content else None
+
+    def is_up(self):
+        with suppress(httpx.TransportError):
+            return httpx.get(f"{self.url}/health", trust_env=False).is_success
+
+    def ended(self, **filters):
+        """The first flow run that ends and matches."""
+        state = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
+        query = {"flows": {"name": {"any_": ["capacity-nightly"]}}, "flow_runs": {"state": state, **filters}}
+        return wait_until(lambda: self.post("flow_runs/filter", **query), *self.needed)[0]
+
+    def run_now(self, deployment):
+        return self.ended(id={"any_": [self.post(f"deployments/{deployment}/create_flow_run")["id"]]})
+
+    def artifacts(self, flow_run):
+        found = self.post("artifacts/filter", artifacts={"flow_run_id": {"any_": [flow_run["id"]]}})
+        return {artifact["key"].split("-")[1]: artifact["data"] for artifact in found}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def nightly(tmp_path_factory, write_small_study, cluster):
+    """Started before the first test, so that the wait for its first whole minute is not lost time."""
+    folder = tmp_path_factory.mktemp("nightly")
+    study, out = write_small_study(folder), folder / "out"
+    options = ["--cron", "* * * * *", "--timezone", "Asia/Shanghai", "--port", 0, "--scheduler", cluster.address]
+    env = {"PREFECT_RUNNER_POLL_FREQUENCY": 1, "PREFECT_SERVER_UI_STATIC_DIRECTORY": folder / "ui"}
+    with Program("capacity", "nightly", study, "--out", out, "--no-report", *options, env=env) as program:
+        yield program, study, out
+
+
+def test_prefect_deploy_with_a_process_worker_completes_a_scheduled_run(study, out, cluster, reference, tmp_path):
+    with closed_port() as port:
+        url = f"http://127.0.0.1:{port}/api"
+    shared = {"PREFECT_HOME": tmp_path / "prefect", "PREFECT_API_URL": url}
+    server_env = shared | {"PREFECT_SERVER_API_AUTH_STRING": "test:made-up"}
+    env = shared | {"PREFECT_API_AUTH_STRING": "test:made-up", "DASK_SCHEDULER_ADDRESS": cluster.address}
+    with Program(
+        "prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", env=server_env
+    ) as server:
+        api = Api(url, server, auth=("test", "made-up"))
+        wait_until(api.is_up, server)
+        pool = ["--pool", "capacity", "--type", "process", "--limit", 1]
+        with Program("prefect", "worker", "start", *pool, env=env | {"PREFECT_WORKER_QUERY_SECONDS": 1}) as worker:
+            assert "answered 401" in capacity("audit", study, "--out", out, env=shared, status=2).stderr
+            wait_until(lambda: api.post("work_pools/filter"), server, worker)
+            schedule = {"CAPACITY_CRON": "* * * * * */10", "CAPACITY_TIMEZONE": "UTC"}  # the sixth field is seconds
+            settings = env | schedule | {"CAPACITY_STUDY": study, "CAPACITY_OUT": out}
+            file = REPOSITORY / "deploy" / "prefect.yaml"
+            run("prefect", "--no-prompt", "deploy", "--prefect-file", file, "--all", env=settings)
+            flow_run = api.ended()
+    assert (flow_run["state_type"], flow_run["auto_scheduled"]) == ("COMPLETED", True), flow_run["state"]
+    assert tables(out) == tables(reference)
+
+
+def test_nightly_runs_on_schedule_reads_afresh_survives_a_bad_night_and_stops(nightly, reference):
+    program, study, out = nightly
+    ui = wait_until(lambda: re.search(r"Prefect UI: (http://127.0.0.1:\d+)\n", program.errors), program)[1]
+    assert "<html" in httpx.get(ui, headers={"accept": "text/html"}, trust_env=False, follow_redirects=True).text
+    api = Api(f"{ui}/api", program)
+    first = api.ended()
+    assert (first["state_type"], first["auto_scheduled"]) == ("COMPLETED", True), first["state"]
+    assert "| C1S1 | down | ok |" in api.artifacts(first)["summary"]
+    (deployment,) = api.post("deployments/filter")
+    assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Shanghai"
+    assert deployment["global_concurrency_limit"]["limit"] == 1
+
+    api.post(f"deployments/{deployment['id']}/pause_deployment")
+    unfinished = {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
+    wait_until(lambda: not api.post("flow_runs/filter", flow_runs=unfinished), program)
+    assert tables(out) == tables(reference)
+    train = drop_a_train_of_the_first_section(study)
+    assert f"train {train}: removed" in api.artifacts(api.run_now(deployment["id"]))["diff"]
+    assert counts(out) == (1, 5, 0)
+
+    good = tables(out), read_run(out)
+    study.with_name("timetable.csv").write_text("")
+    bad_night = api.run_now(deployment["id"])
+    assert bad_night["state_type"] == "FAILED"
+    assert "timetable.csv" in bad_night["state"]["message"]
+    assert (tables(out), read_run(out)) == good
+
+    os.killpg(program.process.pid, signal.SIGINT)
+    assert program.finish().returncode == 130
+    wait_until(lambda: not program.family())
+    assert "Traceback" not in program.errors, program.errors
