@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from capacity.files.spelling import name_key
 from capacity.network.layout import YARD
+from capacity.network.ways import ABOUT_AS_SHORT, explore
 from capacity.timetable.calls import Line, LineStation
 
 KmSource = Literal["line", "distances", "coordinates", "running times"]
@@ -29,6 +30,7 @@ class Graph:
 
     names: list[str] = field(default_factory=list)
     blocks: list[dict[int, Block]] = field(default_factory=list)
+    lengths: list[dict[int, float]] = field(default_factory=list)
     km_posts: dict[int, float] = field(default_factory=dict)
     one_way: set[int] = field(default_factory=set)
     _numbers: dict[str, int] = field(default_factory=dict)
@@ -39,6 +41,7 @@ class Graph:
         if number == len(self.names):
             self.names.append(name)
             self.blocks.append({})
+            self.lengths.append({})
         return number
 
     def called_at(self, name: str) -> int:
@@ -50,10 +53,16 @@ class Graph:
         if start != end and end not in self.blocks[start]:
             self.blocks[start][end] = block
             self.blocks[end][start] = block._replace(downness=-block.downness)
+            self.lengths[start][end] = self.lengths[end][start] = block.km
+
+    def way(self, start: int, end: int, most_km: float) -> list[int]:
+        """The stations of the shortest way so far; none if it is longer than this."""
+        return explore(self.lengths, start, [end], most_km).way_to(end)
 
 
 def add_lines(graph: Graph, lines: Iterable[Line]) -> None:
     """Add the stations and blocks of declared lines."""
+    declared = []
     for line in lines:
         stations = list(_in_order([station for station in line.stations if station.name]))
         for station in stations:
@@ -62,7 +71,11 @@ def add_lines(graph: Graph, lines: Iterable[Line]) -> None:
             graph.one_way |= {number} if station.one_way else set()
         for before, after in pairwise(stations):
             block = Block(abs(after.km - before.km), "line", downness=1e9, single=after.single)
-            graph.join(graph.station(before.name), graph.station(after.name), block)
+            declared.append((graph.station(before.name), graph.station(after.name), block))
+    # Two files may describe one line, the one with fewer stations than the other.
+    for start, end, block in sorted(declared, key=lambda joining: joining[2].km):
+        if not graph.way(start, end, ABOUT_AS_SHORT * block.km):
+            graph.join(start, end, block)
 
 
 def _in_order(stations: list[LineStation]) -> Iterator[LineStation]:

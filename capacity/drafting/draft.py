@@ -64,11 +64,12 @@ def draft_study(files: Sequence[Path], folder: Path, service_date: date | None =
 
 
 def _graph(timetables: Mapping[str, Timetable]) -> Graph:
-    graph, without_lines = Graph(), []
+    graph, declared, without_lines = Graph(), [], []
     for timetable in timetables.values():
         lines = [line for line in timetable.lines if len(line.stations) > 1]
-        add_lines(graph, lines)
+        declared += lines
         without_lines += [] if lines else [timetable.calls]
+    add_lines(graph, declared)
     if without_lines:
         add_links(graph, without_lines)
     if not any(graph.blocks):

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from capacity.drafting.blocks import SHORTEST_BLOCK_KM, Block, Graph
-from capacity.network.ways import explore
 from capacity.timetable.calls import UNDATED, group_ends, group_starts
 from capacity.timetable.gtfs.stops import great_circle_km
 
@@ -30,16 +29,14 @@ def add_links(graph: Graph, tables: Sequence[pd.DataFrame]) -> None:
     called_between = set().union(*(_called_between(calls, links) for calls in journeys))
     links["called_between"] = links.index.isin(called_between)
     either_side = _either_side(legs)
-    neighbours = [{end: block.km for end, block in blocks.items()} for blocks in graph.blocks]
     for link in links.sort_values(["called_between", "km"], kind="stable").itertuples():
         start, end = link.Index
         detour = _DETOUR_THAT_A_TRAIN_TAKES if link.called_between else _DETOUR[link.source]
-        way = explore(neighbours, start, [end], limit=detour * link.km).way_to(end)
+        way = graph.way(start, end, detour * link.km)
         # A way that leads most of the link's trains back through the station they came from is not theirs.
         turned_back = sum(either_side[link.Index][station] for station in way[1:-1]) > link.trains / 2
         if not way or (turned_back and not link.called_between):
             graph.join(start, end, Block(link.km, link.source, link.downness))
-            neighbours[start][end] = neighbours[end][start] = link.km
 
 
 def _journeys(graph: Graph, calls: pd.DataFrame) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def _chains(graph: Graph) -> Iterator[Chain]:
     walked: set[tuple[int, int]] = set()
     # What is left after starting from every end is a ring with no junction on it.
     for start in (*sorted(ends), *range(len(graph.names))):
-        for following in graph.blocks[start]:
+        for following in sorted(graph.blocks[start]):
             if (start, following) in walked:
                 continue
             chain = [start, following]

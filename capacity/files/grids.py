@@ -144,6 +144,7 @@ def _parquet_grid(data: bytes, file: Path) -> Grid:
         groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
         check_bytes(sum(group.total_byte_size for group in groups), file)
         table = parquet.read([field.name for field in parquet.schema_arrow if not pa.types.is_nested(field.type)])
+        table.validate(full=True)
     except (pa.ArrowException, OSError):
         raise InputError("the Parquet file is damaged or cut short", _EXPORT_AGAIN, file) from None
     return _grid(file, "", map(_parquet_column, table.column_names, table.columns))

@@ -113,9 +113,9 @@ def _as_one(ours: list[_Call], mine: int, theirs: list[_Call], other: int) -> _C
         call, begins, ends = listing[row], row == 0, row == len(listing) - 1
         # A listing that begins or ends here with a single time says nothing about the other time.
         single = call.arrival == call.departure
-        if (call.arrival != arrival and not (begins and single)) or (
-            call.departure != departure and not (ends and single)
-        ):
+        arrival_fits = call.arrival == arrival or (begins and single)
+        departure_fits = call.departure == departure or (ends and single)
+        if not (arrival_fits and departure_fits):
             return None
         inner_stops += [] if begins or ends else [call.stops]
     stops = max(inner_stops or [call.stops for call in both])

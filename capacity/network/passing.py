@@ -1,5 +1,6 @@
 """Passing times for the stations that a train runs through and does not list."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -16,6 +17,8 @@ from capacity.timetable.days import interpolate
 
 # A way is doubted when it needs this speed, and this many times the train's speed elsewhere.
 _DOUBTFUL_KMH, _DOUBTFUL_RATIO = 140, 2
+# A block is doubted when it takes this long, at less than this speed.
+_SLOW_SECONDS, _SLOW_KMH = 1800, 10
 
 
 def fill_passing_times(journeys: Journeys, layout: Layout) -> tuple[Journeys, list[Notice]]:
@@ -28,8 +31,11 @@ def fill_passing_times(journeys: Journeys, layout: Layout) -> tuple[Journeys, li
     km = layout.block_km(np.roll(calls["station"], 1), calls["station"].to_numpy())
     km[group_starts(calls["train"])] = np.nan
     _time_by_distance(calls, np.nan_to_num(km, nan=layout.blocks["km"].median()))
-    gaps["kmh"], gaps["usual_kmh"] = _speeds(calls, km, moved_to[gaps["row"]], moved_to[gaps["row"] + 1])
-    return replace(journeys, calls=calls), _notices(gaps, ways, journeys)
+    running = np.where(np.isnan(km), 0, calls["arrival"] - np.roll(calls["departure"], 1))
+    rows = (moved_to[gaps["row"]], moved_to[gaps["row"] + 1])
+    gaps["kmh"], gaps["usual_kmh"] = _speeds(calls["train"].to_numpy(), km, running, *rows)
+    journeys = replace(journeys, calls=calls)
+    return journeys, [*_about_gaps(gaps, ways, journeys), *_about_slow_blocks(journeys, km, running)]
 
 
 def _gaps(journeys: Journeys, layout: Layout) -> pd.DataFrame:
@@ -81,10 +87,10 @@ def _time_by_distance(calls: pd.DataFrame, km: np.ndarray) -> None:
     calls.loc[estimated, "arrival"] = calls.loc[estimated, "departure"] = times.astype(np.int32)
 
 
-def _speeds(calls: pd.DataFrame, km: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, ...]:
+def _speeds(
+    train: np.ndarray, km: np.ndarray, running: np.ndarray, start: np.ndarray, end: np.ndarray
+) -> tuple[np.ndarray, ...]:
     """The km/h from each start row to its end row, and over all blocks of the same train. NaN km are not blocks."""
-    train = calls["train"].to_numpy()
-    running = np.where(np.isnan(km), 0, calls["arrival"] - np.roll(calls["departure"], 1))
     km_so_far, seconds_so_far = np.nancumsum(km), np.cumsum(running)
     first, last = np.searchsorted(train, train[start]), np.searchsorted(train, train[start], "right") - 1
     return tuple(
@@ -93,7 +99,20 @@ def _speeds(calls: pd.DataFrame, km: np.ndarray, start: np.ndarray, end: np.ndar
     )
 
 
-def _notices(gaps: pd.DataFrame, ways: list[Way | None], journeys: Journeys) -> list[Notice]:
+def _about_slow_blocks(journeys: Journeys, km: np.ndarray, running: np.ndarray) -> Iterator[Notice]:
+    """A mistyped hour, or two trains taken for one, leaves a train in a block for hours."""
+    train, station = journeys.calls["train"].to_numpy(), journeys.calls["station"].to_numpy()
+    rows = np.flatnonzero((running >= _SLOW_SECONDS) & (3600 * km < _SLOW_KMH * running))
+    for row in rows[group_starts(train[rows])]:
+        name = journeys.trains["train"].iloc[train[row]]
+        start, end = journeys.stations[station[row - 1]], journeys.stations[station[row]]
+        message = (
+            f"Train {name} takes {running[row] // 60} minutes from {start} to {end}. Check its times and its rows."
+        )
+        yield Notice("running_time_doubtful", message, train=name, station=start)
+
+
+def _about_gaps(gaps: pd.DataFrame, ways: list[Way | None], journeys: Journeys) -> list[Notice]:
     unfilled = np.array([way is None for way in ways], bool)[gaps["way"]]
     ambiguous = np.array([way is not None and way.other_via is not None for way in ways], bool)[gaps["way"]]
     too_fast = ~unfilled & (gaps["kmh"] > np.maximum(_DOUBTFUL_KMH, _DOUBTFUL_RATIO * gaps["usual_kmh"]))

@@ -131,20 +131,14 @@ def _in_running_order(table: Table) -> Table:
 def _listings(cells: pd.DataFrame) -> np.ndarray:
     """A train's rows are one listing wherever they stand, until the train begins again at its origin."""
     train = pd.factorize(cells["train"].cat.codes)[0]
-    origin = pd.DataFrame({name: cells[name].cat.codes.to_numpy() for name in ("station", "departure")})
-    at_origin = origin == origin.groupby(train).transform("first")
-    starts = group_starts(train)
+    calls = pd.DataFrame({name: cells[name].cat.codes.to_numpy() for name in ("station", "departure")})
+    as_first_row = calls == calls.groupby(train).transform("first")
+    pasted_again = as_first_row["departure"] & (cells["departure"] != "").to_numpy()
     # In a table sorted by time or by station, a train's rows stand alone, and a ring's train does come back.
-    sorted_by_train = starts.sum() <= len(train) / 2
-    begins = at_origin["station"] & (
-        (at_origin["departure"] & (cells["departure"] != "").to_numpy()) | (starts & sorted_by_train)
-    )
-    return (
-        pd.DataFrame({"train": train, "time": begins.groupby(train).cumsum()})
-        .groupby(["train", "time"])
-        .ngroup()
-        .to_numpy()
-    )
+    starts = group_starts(train)
+    after_other_trains = starts & (starts.sum() <= len(train) / 2)
+    begins = as_first_row["station"] & (pasted_again | after_other_trains)
+    return calls.groupby([train, begins.groupby(train).cumsum()]).ngroup().to_numpy()
 
 
 def _choices(table: Table, column: str, allowed: Sequence[str]) -> np.ndarray:

@@ -143,6 +143,11 @@ def test_declared_lines_and_inferred_branches_make_one_network(tmp_path):
     assert sections(draft) == ["AB", "BC", "BX"]
 
 
+def test_one_line_described_coarsely_and_finely_is_one_section(tmp_path):
+    coarse = qetrc(TRAIN, ["A", {"zhanming": "C", "licheng": 20}])
+    assert sections(drafted(tmp_path, coarse, qetrc(TRAIN, "ABC"))) == ["ABC"]
+
+
 def test_names_stay_text_in_both_files(tmp_path):
     draft = drafted(tmp_path, f'{HEADER}\n1,=A1+1,8:00,8:00\n1,"x""]\n{{y}}",8:10,8:10\n'.encode())
     assert draft.stations["station"].tolist() == ["=A1+1", 'x"]\n{y}']

@@ -88,6 +88,11 @@ def test_a_way_that_is_too_long_for_the_time_is_doubted(tmp_path):
     assert "needs 480 km/h" in messages(network, "way_doubtful")[0]
 
 
+def test_a_mistyped_hour_that_keeps_a_train_in_a_block_is_doubted(tmp_path):
+    (message,) = messages(network_of(tmp_path, table("K1 A=18:00 B=8:10 C=8:30")), "running_time_doubtful")
+    assert "K1 takes 850 minutes from A to B" in message
+
+
 def test_sections_that_share_a_block_both_get_its_trains(tmp_path):
     network = network_of(tmp_path, table(f"K1 {THROUGH}"), network=TWO_SECTIONS + "short,C,0\nshort,B,20\n")
     assert paths(network, "short", "up") == ["K1 B=8:10 C=8:30"]
