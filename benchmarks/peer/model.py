@@ -14,7 +14,7 @@ from benchmarks.peer.pairs import Separation, limit_station
 from benchmarks.peer.train import Train
 from capacity.analysis.ceiling.itinerary import base_itinerary, moved_itinerary
 from capacity.analysis.ceiling.obstacles import Obstacles
-from capacity.analysis.ceiling.reach import Closure, reach
+from capacity.analysis.ceiling.reach import reach
 from capacity.analysis.ceiling.times import Span, Times
 from capacity.analysis.checker import check_solution
 from capacity.analysis.checker.conflicts import conflicts
@@ -46,7 +46,6 @@ class Timetable:
     def __init__(self, problem: Problem) -> None:
         self._problem, self.model = problem, cp_model.CpModel()
         track, self._obstacles = problem.track, Obstacles(problem.track, problem.kept)
-        self._closure = self._add_window_start() if problem.window_length else None
         self.base = self._add_base_trains()
         self.movable = [self._add_movable(run) for run in problem.movable]
         self._trains = [*self.base, *self.movable]
@@ -56,19 +55,12 @@ class Timetable:
         for station in range(1, len(track.ruler)):
             limit_station(self.model, track, station, self._trains, problem.kept)
         if problem.window_length:
-            self._keep_out_of_window()
-
-    def _add_window_start(self) -> Closure | None:
-        length = self._problem.window_length
-        ranges = self._obstacles.window_starts(length).round_the_clock()
-        minutes = [minute % (DAY // MINUTE) for a, b in ranges for minute in range(-(-a // MINUTE), -(-b // MINUTE))]
-        self._window_minute = self.model.new_int_var_from_domain(cp_model.Domain.from_values(minutes), "")
-        return Closure(ranges[0][0], ranges[0][1] - 1, length) if len(ranges) == 1 else None
+            self._add_window()
 
     def _add_base_trains(self) -> list[Train]:
         track, (begin, end) = self._problem.track, self._problem.stretch
         way = base_itinerary(track)._replace(starts=Times.of([(begin, end)]))
-        free = reach(self._obstacles, way, self._closure)
+        free = reach(self._obstacles, way)
         trains = [Train(self.model, track, "", "base", way, free, None) for _ in range(self._problem.base_trains)]
         # Base trains are alike, so they are numbered in the order in which they start.
         starts = [train.departure[0] + DAY * self.model.new_bool_var("") for train in trains]
@@ -85,14 +77,17 @@ class Timetable:
     def _add_movable(self, run: Run) -> Train:
         track, kept = self._problem.track, self._problem.kept
         way = moved_itinerary(track, run)
-        train = Train(self.model, track, run.train, run.layer, way, reach(self._obstacles, way, self._closure), run)
+        train = Train(self.model, track, run.train, run.layer, way, reach(self._obstacles, way), run)
         published = set(track.runs)
         unmoved = {other.train for other in (run, *kept) if other.layer != "base" and other in published}
         if any(run.train in c.trains and not unmoved.issuperset(c.trains) for c in conflicts(track, [run, *kept])):
             self.model.add(train.moved == 1)
         return train
 
-    def _keep_out_of_window(self) -> None:
+    def _add_window(self) -> None:
+        starts = self._obstacles.window_starts(self._problem.window_length)
+        minutes = [time // MINUTE for time in range(0, DAY, MINUTE) if starts.next(time) == time]
+        self._window_minute = self.model.new_int_var_from_domain(cp_model.Domain.from_values(minutes), "")
         offsets = window_offsets(self._problem.track)
         for train in self._trains:
             for call, leg in enumerate(train.legs):

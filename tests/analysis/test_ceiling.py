@@ -9,16 +9,15 @@ from benchmarks.random_tracks import random_track, with_search
 from capacity.analysis.ceiling import ceiling
 from capacity.analysis.ceiling.itinerary import base_itinerary
 from capacity.analysis.ceiling.obstacles import Obstacles
-from capacity.analysis.ceiling.reach import Closure, reach
+from capacity.analysis.ceiling.reach import reach
 from capacity.analysis.ceiling.times import Times
 from capacity.analysis.checker import check_solution
-from capacity.analysis.checker.window import required_window
-from capacity.analysis.terms import base_run, events, window_offsets
+from capacity.analysis.terms import base_run, events
 from capacity.ingest import read_network
-from capacity.model import DAY, Solution, Window
+from capacity.model import DAY, Solution
 from capacity.solve import solve_track
 from capacity.study import load_study, seconds
-from capacity.study.rules import Headways
+from capacity.study.rules import Headways, WindowRules
 from tests.builders import SHARED, make_run, make_track, needs_shared
 
 NO_WINDOW = {"window": {"minutes": 0}}
@@ -49,6 +48,20 @@ def test_a_track_with_no_gap_has_room_for_no_base_train():
     assert ceiling(make_track([10], runs)) == 288
 
 
+def test_a_window_that_no_path_can_avoid_leaves_no_base_train():
+    # Each block is open for 100 minutes at the same time, and the two take 125.
+    window = {"minutes": 1340, "stagger": 0}
+    assert ceiling(make_track([60, 60], window=window)) == 0
+    assert ceiling(make_track([60, 60], window=window, base={"max_wait": 1440})) == 2
+
+
+def test_the_best_start_of_the_window_is_allowed_for():
+    # 1305 minutes lie between the first start after the window and the last before it: 131 at 10 minutes apart.
+    fixed = [make_run("F", "fixed", [(600, 600), (615, 615)], kind="freight")]
+    track = make_track([10], fixed, headways={"tracking_freight": 10}, search={"effort": "thorough"})
+    assert ceiling(track) == solve_track(track).capacity == 131
+
+
 def test_a_huge_track_gets_the_count_of_room_alone():
     assert ceiling(make_track([5] * 400, headways=dict.fromkeys(Headways.model_fields, 0.5), **NO_WINDOW)) == 2880
 
@@ -71,17 +84,15 @@ def test_more_effort_never_raises_the_ceiling_nor_takes_it_below_a_timetable(see
 @pytest.mark.parametrize("seed", range(30))
 def test_a_base_path_is_within_reach_exactly_when_the_checker_accepts_it(seed):
     random, track = Random(seed), random_track(seed, awkward=True)
-    track = replace(track, runs=track.runs[:3])
-    obstacles, length = Obstacles(track, track.runs), required_window(track)
-    start = obstacles.window_starts(length).next(random.randrange(DAY)) % DAY if length else 0
-    window = Window(tuple((start + offset) % DAY for offset in window_offsets(track)), length)
-    free = reach(obstacles, base_itinerary(track), Closure(start, start, length) if length else None)
+    no_window = track.settings.model_copy(update={"window": WindowRules(minutes=0)})
+    track = replace(track, runs=track.runs[:3], settings=no_window)
+    free = reach(Obstacles(track, track.runs), base_itinerary(track))
     edges = [edge + step for edge in free.moves[0]["depart"].edges for step in (-1, 0)]
     max_wait = seconds(track.settings.base.max_wait)
     for departure in edges + [random.randrange(DAY) for _ in range(60)]:
         waits = [random.choice([0, random.randint(60, max_wait)]) if max_wait else 0 for _ in track.ruler[1:]]
         run = base_run(track, "F", departure % DAY, waits)
-        accepted = not check_solution(track, Solution((*track.runs, run), window))
+        accepted = not check_solution(track, Solution((*track.runs, run), None))
         within = all(free.moves[at][move] & Times.of([(time, time + 1)]) for at, move, time in events(run))
         assert within == accepted if not max_wait else within >= accepted
 

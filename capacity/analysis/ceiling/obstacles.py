@@ -2,37 +2,33 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
 from itertools import accumulate, pairwise
 
 from capacity.analysis.ceiling.itinerary import Range
-from capacity.analysis.ceiling.times import Times
+from capacity.analysis.ceiling.times import Span, Times
 from capacity.analysis.terms import Move, Passage, events, headway_table, passages, window_offsets
 from capacity.model import DAY, Kind, Run, Track
 
 
 class Obstacles:
-    """The pinned trains of a track. Answers are remembered, because every window and every path asks again."""
+    """The pinned trains of a track."""
 
     def __init__(self, track: Track, pinned: Sequence[Run]) -> None:
         self.track = track
         self._headways = headway_table(track.settings)
         self._events: list[dict[tuple[Move, Kind], list[int]]] = [{} for _ in track.stations]
         self._passages: list[list[Passage]] = [[] for _ in track.ruler]
-        self._stays: list[list[Range]] = [[] for _ in track.stations]
+        stays: list[list[Range]] = [[] for _ in track.stations]
         for run in pinned:
             for station, move, time in events(run):
                 self._events[station].setdefault((move, run.kind), []).append(time)
             for passage in passages(run):
                 self._passages[passage.block].append(passage)
             for call in range(1, len(run.stops) - 1):
-                self._stays[run.first + call].append((run.arrival[call], run.departure[call]))
-        self.event_times = cache(self._event_times)
-        self.entry_times = cache(self._entry_times)
-        self.crowded = cache(self._crowded)
-        self._standing = cache(self._count_standing)
+                stays[run.first + call].append((run.arrival[call], run.departure[call]))
+        self._standing = [_standing(here) for here in stays]
 
-    def _event_times(self, station: int, move: Move, kind: Kind, on_the_way: bool) -> Times:
+    def event_times(self, station: int, move: Move, kind: Kind, on_the_way: bool) -> Times:
         """When such an event keeps its headways and, `on_the_way`, finds a free station track."""
         barred = list(self.crowded(station, 0)) if on_the_way else []
         for (their_move, their_kind), times in self._events[station].items():
@@ -40,7 +36,7 @@ class Obstacles:
             barred += [(time - before + 1, time + after) for time in times]
         return ~Times.of(barred)
 
-    def _entry_times(self, block: int, least: int, most: int) -> Times:
+    def entry_times(self, block: int, least: int, most: int) -> Times:
         """When a train that takes from `least` to `most` seconds can enter a block without an overtaking."""
         return ~Times.of(
             [
@@ -49,19 +45,10 @@ class Obstacles:
             ]
         )
 
-    def _crowded(self, station: int, room: int) -> Times:
+    def crowded(self, station: int, room: int) -> Times:
         """When the pinned trains leave at most `room` tracks of a station free."""
         enough = self.track.station_tracks[station] - room
-        return Times.of([span for span, standing in self._standing(station) if standing >= enough])
-
-    def _count_standing(self, station: int) -> list[tuple[tuple[int, int], int]]:
-        change = Counter({0: 0, DAY: 0})
-        for arrival, departure in self._stays[station]:
-            change[arrival % DAY] += 1
-            change[departure % DAY + 1] -= 1
-            change[0] += departure // DAY - arrival // DAY
-        times = sorted(change)
-        return list(zip(pairwise(times), accumulate(change[time] for time in times), strict=False))
+        return Times.of([span for span, standing in self._standing[station] if standing >= enough])
 
     def window_starts(self, length: int) -> Times:
         """When the first block's window can start."""
@@ -72,3 +59,14 @@ class Obstacles:
                 for _, enter, leave in here
             ]
         )
+
+
+def _standing(stays: Sequence[Range]) -> list[tuple[Span, int]]:
+    """The day at a station as spans, each with the number of trains that are there."""
+    change = Counter({0: 0, DAY: 0})
+    for arrival, departure in stays:
+        change[arrival % DAY] += 1
+        change[departure % DAY + 1] -= 1
+        change[0] += departure // DAY - arrival // DAY
+    times = sorted(change)
+    return list(zip(pairwise(times), accumulate(change[time] for time in times), strict=False))

@@ -5,20 +5,33 @@ are reduced: less the ruler time from the first station, as if the train passed 
 that runs through keeps one reduced time, and a wait adds itself and both supplements.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import accumulate, product
 from typing import NamedTuple
 
 from capacity.analysis.ceiling.obstacles import Obstacles
 from capacity.analysis.ceiling.reach import Leg, Reach, incoming, outgoing
-from capacity.analysis.ceiling.times import Times
-from capacity.analysis.terms import MINUTE, Move, headway_table
+from capacity.analysis.ceiling.times import Span, Times
+from capacity.analysis.terms import MINUTE, Move, headway_table, supplements, window_offsets
 from capacity.model import DAY
 from capacity.study import Settings, seconds
 
 _MOST_DAYS = 2
 # Room for more waiting trains than this hardly ever binds, and is taken as unlimited.
 _MOST_ROOM = 3
+
+# A train's reduced time in each block, and the last few trains.
+_Train = tuple[int, ...]
+_Recent = tuple[_Train, ...]
+
+
+class Closure(NamedTuple):
+    """A window of `length` whose first block closes at some second from `earliest` to `latest`."""
+
+    earliest: int
+    latest: int
+    length: int
 
 
 class _Station(NamedTuple):
@@ -58,25 +71,91 @@ class _Station(NamedTuple):
         return max(patience, 1 - crowded.next(-departure) - self.supplements) if crowded else patience
 
 
-def queue_bound(obstacles: Obstacles, base: Reach) -> int:
-    """The most base trains a day that can pass through where `base` says they can run."""
-    if not base.moves[0]["depart"]:
+class Queue:
+    """The base trains of a track on which `base` has a path. `work` counts the effort so far, in trains times blocks.
+
+    Away from the window one queue soon falls into step with another, so each step is worked out only once.
+    """
+
+    def __init__(self, obstacles: Obstacles, base: Reach) -> None:
+        self._track, self.work = obstacles.track, 0
+        self._entries, self._stations = _reduced(obstacles, base)
+        self._gaps = [_least_gap(self._track.settings, legs) for legs in base.legs]
+        self._next_train = cache(self._follow)
+
+    def bound(self, closure: Closure | None) -> int:
+        """The most base trains a day that can pass."""
+        bound, days = DAY // max(self._gaps), 1
+        seen: dict[int, tuple[int, _Recent]] = {}
+        for number, recent in enumerate(self._trains(closure)):
+            while recent[-1][0] >= days * DAY:
+                bound, days = min(bound, number // days), days + 1
+            if days > _MOST_DAYS:
+                return bound
+            then, before = seen.get(recent[-1][0] - DAY, (0, ()))
+            if tuple(tuple(time + DAY for time in train) for train in before) == recent:
+                return min(bound, number - then)
+            seen[recent[-1][0]] = number, recent
         return 0
-    gaps = [_least_gap(obstacles.track.settings, legs) for legs in base.legs]
-    bound, days = DAY // max(gaps), 1
-    seen: dict[tuple[int, ...], tuple[int, int]] = {}
-    for number, recent in enumerate(_earliest_trains(obstacles, base, gaps)):
-        day = recent[-1][0] // DAY
-        while day >= days:
-            bound = min(bound, number // days)
-            days += 1
-        state = tuple([time - day * DAY for train in recent for time in train])
-        then_number, then_day = seen.setdefault(state, (number, day))
-        if then_day < day:
-            return min(bound, (number - then_number) // (day - then_day))
-        if days > _MOST_DAYS:
-            break
-    return bound
+
+    def _trains(self, closure: Closure | None) -> Iterator[_Recent]:
+        """Train after train with the few before it. Ends only if no path gets past the window."""
+        closed = self._closed(closure) if closure else []
+        near = Times.of(closed)
+        recent: _Recent = ()
+        while True:
+            train = self._next_train(recent)
+            limit = train[-1] + DAY
+            while near and near.next(train[0]) <= train[-1] and (opened := _after_closing(train, closed)) != train:
+                train = self._settled(opened)
+                if train[0] > limit:
+                    return
+            self.work += 1
+            recent = (*recent[1 - _MOST_ROOM :], train)
+            yield recent
+
+    def _closed(self, closure: Closure) -> list[Span]:
+        """For each block, the reduced times that meet the window wherever in its range it starts."""
+        track, spans, ruler_before = self._track, [], 0
+        for block, (offset, ruler) in enumerate(zip(window_offsets(track), track.ruler, strict=True)):
+            leaves_after = ruler_before + ruler + supplements(track.settings, False, block == len(track.ruler) - 1)
+            enters_after = ruler_before - supplements(track.settings, block == 0, False)
+            closes, opens = closure.latest + offset, closure.earliest + closure.length + offset
+            spans.append((closes - leaves_after + 1, opens - enters_after))
+            ruler_before += ruler
+        return spans
+
+    def _follow(self, recent: _Recent) -> _Train:
+        """The least times of the next train, from the headway and the room at stations."""
+        if not recent:
+            return self._settled([0] * len(self._gaps))
+        times = [time + gap for time, gap in zip(recent[-1], self._gaps, strict=True)]
+        for block, station in enumerate(self._stations):
+            for ahead in range(1, min(len(station.mirrored_crowded), len(recent) + 1)):
+                times[block] = max(times[block], station.admitted_from(ahead, recent[-ahead][block + 1]))
+        return self._settled(times)
+
+    def _settled(self, least: Sequence[int]) -> _Train:
+        """One train's times, raised until every block and station agrees with its neighbours."""
+        times = [possible.next(time) for possible, time in zip(self._entries, least, strict=True)]
+        self.work += len(times)
+        block = 0
+        while block < len(self._stations):
+            station = self._stations[block]
+            times[block + 1] = max(times[block + 1], station.earliest_out(times[block]))
+            if times[block + 1] > times[block] and (later := station.earliest_in(times[block + 1])) > times[block]:
+                times[block] = later
+                block = max(block - 1, 0)
+            else:
+                block += 1
+        return tuple(times)
+
+
+def _after_closing(train: _Train, closed: list[Span]) -> _Train:
+    """The train's times, with those that fall in a closed span moved to its end."""
+    return tuple(
+        time + max(0, end - start - (time - start) % DAY) for time, (start, end) in zip(train, closed, strict=True)
+    )
 
 
 def _least_gap(settings: Settings, legs: list[Leg]) -> int:
@@ -99,35 +178,6 @@ def _least_gap(settings: Settings, legs: list[Leg]) -> int:
             )
         )
     return max(min(gaps), 0)
-
-
-def _earliest_trains(obstacles: Obstacles, base: Reach, gaps: list[int]) -> Iterator[list[list[int]]]:
-    """Train after train, the least reduced times in each block, along with those of the few trains before."""
-    entries, stations = _reduced(obstacles, base)
-    recent: list[list[int]] = []
-    times = [0] * len(gaps)
-    while True:
-        for block, station in enumerate(stations):
-            for ahead in range(1, min(len(station.mirrored_crowded), len(recent) + 1)):
-                times[block] = max(times[block], station.admitted_from(ahead, recent[-ahead][block + 1]))
-        _settle(times, entries, stations)
-        recent = [*recent[1 - _MOST_ROOM :], times]
-        yield recent
-        times = [time + gap for time, gap in zip(times, gaps, strict=True)]
-
-
-def _settle(times: list[int], entries: list[Times], stations: list[_Station]) -> None:
-    """Raises one train's times until every block and station agrees with its neighbours."""
-    times[:] = [possible.next(time) for possible, time in zip(entries, times, strict=True)]
-    block = 0
-    while block < len(stations):
-        station = stations[block]
-        times[block + 1] = max(times[block + 1], station.earliest_out(times[block]))
-        if times[block + 1] > times[block] and (later := station.earliest_in(times[block + 1])) > times[block]:
-            times[block] = later
-            block = max(block - 1, 0)
-        else:
-            block += 1
 
 
 def _reduced(obstacles: Obstacles, base: Reach) -> tuple[list[Times], list[_Station]]:

@@ -6,20 +6,7 @@ from typing import NamedTuple
 from capacity.analysis.ceiling.itinerary import Itinerary, Range
 from capacity.analysis.ceiling.obstacles import Obstacles
 from capacity.analysis.ceiling.times import NEVER, Times
-from capacity.analysis.terms import Move, supplements, window_offsets
-
-
-class Closure(NamedTuple):
-    """A window of `length` whose first block closes at some second from `earliest` to `latest`."""
-
-    earliest: int
-    latest: int
-    length: int
-
-    @property
-    def width(self) -> int:
-        """How uncertain the start is."""
-        return self.latest - self.earliest
+from capacity.analysis.terms import Move, supplements
 
 
 class Leg(NamedTuple):
@@ -48,9 +35,10 @@ def incoming(stands: bool) -> Move:
     return "arrive" if stands else "pass"
 
 
-def reach(obstacles: Obstacles, itinerary: Itinerary, closure: Closure | None) -> Reach:
+def reach(obstacles: Obstacles, itinerary: Itinerary) -> Reach:
     """Keeps the times that can be reached from the first station, then those of them that lead to the last."""
-    moves, legs = _free_moves(obstacles, itinerary), _free_legs(obstacles, itinerary, closure)
+    moves = _free_moves(obstacles, itinerary)
+    legs = [_free_legs(obstacles, itinerary, call) for call in range(len(itinerary.running))]
     for call, ways in enumerate(legs):
         here, there = moves[call : call + 2]
         if call and (dwell := itinerary.calls[call].dwell):
@@ -89,20 +77,11 @@ def _free_moves(obstacles: Obstacles, itinerary: Itinerary) -> list[dict[Move, T
     return moves
 
 
-def _free_legs(obstacles: Obstacles, itinerary: Itinerary, closure: Closure | None) -> list[list[Leg]]:
-    track, offsets = obstacles.track, window_offsets(obstacles.track)
-    legs: list[list[Leg]] = []
-    for call, running in enumerate(itinerary.running):
-        block = itinerary.first + call
-        legs.append([])
-        for before, after in product(itinerary.calls[call].choices, itinerary.calls[call + 1].choices):
-            least, most = (pure + supplements(track.settings, before, after) for pure in running)
-            entries = obstacles.entry_times(block, least, most)
-            if closure:
-                # An entry in this span meets the window wherever in its range the window starts.
-                closed = closure.latest - least + 1, closure.earliest + closure.length
-                entries &= ~Times.of([(closed[0] + offsets[block], closed[1] + offsets[block])])
-            legs[-1].append(Leg(before, after, (least, most), entries))
+def _free_legs(obstacles: Obstacles, itinerary: Itinerary, call: int) -> list[Leg]:
+    legs = []
+    for before, after in product(itinerary.calls[call].choices, itinerary.calls[call + 1].choices):
+        least, most = (pure + supplements(obstacles.track.settings, before, after) for pure in itinerary.running[call])
+        legs.append(Leg(before, after, (least, most), obstacles.entry_times(itinerary.first + call, least, most)))
     return legs
 
 
