@@ -9,8 +9,8 @@ FROM python:3.11-slim
 COPY --from=build /opt/capacity /opt/capacity
 COPY deploy/prefect.yaml /etc/capacity/prefect.yaml
 RUN useradd --uid 10001 --user-group --no-create-home --home-dir /tmp capacity \
-    && install -d -o capacity -g capacity /results
-# Everything but the results is written under /tmp, so the root file system can be read-only.
+    && install -d -o capacity -g capacity /results /var/lib/prefect
+# All that need not last is written under /tmp, so the root file system can be read-only.
 ENV PATH=/opt/capacity/bin:$PATH \
     HOME=/tmp \
     NUMBA_CACHE_DIR=/tmp/numba \

@@ -46,6 +46,10 @@ services:
       PREFECT_SERVER_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect:${POSTGRES_PASSWORD:?run deploy/make-secrets.sh}@postgres/prefect
       PREFECT_SERVER_API_AUTH_STRING: ${PREFECT_AUTH:?run deploy/make-secrets.sh}
       PREFECT_SERVER_UI_API_URL: /api
+      # Kept in memory, the lease of a run that a restart cut short would never expire, and no run could follow.
+      PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE: prefect.server.concurrency.lease_storage.filesystem
+      PREFECT_HOME: /var/lib/prefect
+    volumes: ["leases:/var/lib/prefect"]
     ports: ["127.0.0.1:4200:4200"]
     networks: [database, prefect]
     depends_on:
@@ -108,6 +112,7 @@ networks:
 
 volumes:
   database: {}
+  leases: {}
   results: {}
 
 secrets:

@@ -61,6 +61,7 @@ def quiet_libraries() -> None:
     """Keep Prefect's and Dask's logs off the terminal, unless the environment asks for them, and show our own."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")  # it would list what it frees after a kill
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # names that the terminal's encoding lacks

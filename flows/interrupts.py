@@ -63,6 +63,8 @@ def _abort(number: int) -> NoReturn:
 
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            child.kill()
+            # Python's tracker frees the others' semaphores, and then ends by itself.
+            if "multiprocessing.resource_tracker" not in " ".join(child.cmdline()):
+                child.kill()
     os.write(2, b"\x1b[?25h\nStopped.\n" if os.isatty(2) else b"Stopped.\n")  # the progress bar hides the cursor
     os._exit(128 + number)

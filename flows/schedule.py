@@ -1,6 +1,8 @@
 """Serves the nightly flow on a schedule."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
@@ -9,6 +11,7 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from flows.console import say
+from flows.interrupts import ctrl_c_held_back
 from flows.nightly import label, nightly_flow
 from flows.request import Request
 from flows.server import prefect_api
@@ -25,6 +28,7 @@ def serve(request: Request, cron: str, timezone: str, port: int, now: bool) -> N
         "report": request.report,
     }
     with prefect_api(ui_port=port) as ui:
+        # Not the server's concurrency limit: a server that restarts mid-run would hold that run's slot for ever.
         runner = Runner(name=label(request.out), limit=1)
         deployment = runner.add_flow(
             nightly_flow,
@@ -32,7 +36,6 @@ def serve(request: Request, cron: str, timezone: str, port: int, now: bool) -> N
             schedule=Cron(cron, timezone=timezone),
             paused=False,
             parameters=parameters,
-            concurrency_limit=1,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         assert isinstance(deployment, UUID)
@@ -40,4 +43,16 @@ def serve(request: Request, cron: str, timezone: str, port: int, now: bool) -> N
             with get_client(sync_client=True) as client:
                 client.create_flow_run_from_deployment(deployment)
         say(f"Prefect UI: {ui}")
-        asyncio.run(runner.start())
+        _run_until_stopped(runner)
+
+
+def _run_until_stopped(runner: Runner) -> None:
+    """The runner has a thread to itself, so that on a signal it can still cancel its run and pause the schedule."""
+    with ThreadPoolExecutor(1) as thread:
+        with ctrl_c_held_back():
+            running = thread.submit(copy_context().run, asyncio.run, runner.start())
+        try:
+            running.result()
+        except KeyboardInterrupt:
+            runner.handle_sigterm()
+            raise

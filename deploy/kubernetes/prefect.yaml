@@ -1,3 +1,13 @@
+# Kept in memory, the lease of a run that a restart cut short would never expire, and no run could follow.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: leases
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: {storage: 1Gi}
+---
 apiVersion: v1
 kind: Service
 metadata:
@@ -42,6 +52,8 @@ spec:
             - name: PREFECT_SERVER_DATABASE_CONNECTION_URL
               value: postgresql+asyncpg://prefect:$(POSTGRES_PASSWORD)@postgres/prefect
             - {name: PREFECT_SERVER_UI_API_URL, value: /api}
+            - {name: PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE, value: prefect.server.concurrency.lease_storage.filesystem}
+            - {name: PREFECT_HOME, value: /var/lib/prefect}
           readinessProbe:
             httpGet: {path: /api/health, port: 4200}
           resources:
@@ -49,12 +61,14 @@ spec:
             limits: {memory: 1Gi}
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
+            - {name: leases, mountPath: /var/lib/prefect}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
       volumes:
         - {name: tmp, emptyDir: {}}
+        - {name: leases, persistentVolumeClaim: {claimName: leases}}
 ---
 # The study and the results. Only the Prefect worker needs them.
 apiVersion: v1

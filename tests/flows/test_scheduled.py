@@ -34,11 +34,13 @@ class Api:
         with suppress(httpx.TransportError):
             return httpx.get(f"{self.url}/health", trust_env=False).is_success
 
+    def runs(self, *states, **filters):
+        matching = {"state": {"type": {"any_": states}}, **filters}
+        return self.post("flow_runs/filter", flows={"name": {"any_": ["capacity-nightly"]}}, flow_runs=matching)
+
     def ended(self, **filters):
         """The first flow run that ends and matches."""
-        state = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
-        query = {"flows": {"name": {"any_": ["capacity-nightly"]}}, "flow_runs": {"state": state, **filters}}
-        return wait_until(lambda: self.post("flow_runs/filter", **query), *self.needed)[0]
+        return wait_until(lambda: self.runs("COMPLETED", "FAILED", "CRASHED", **filters), *self.needed)[0]
 
     def run_now(self, deployment):
         return self.ended(id={"any_": [self.post(f"deployments/{deployment}/create_flow_run")["id"]]})
@@ -63,7 +65,8 @@ def test_prefect_deploy_with_a_process_worker_completes_a_scheduled_run(study, o
     with closed_port() as port:
         url = f"http://127.0.0.1:{port}/api"
     shared = {"PREFECT_HOME": tmp_path / "prefect", "PREFECT_API_URL": url}
-    server_env = shared | {"PREFECT_SERVER_API_AUTH_STRING": "test:made-up"}
+    leases = {"PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE": "prefect.server.concurrency.lease_storage.filesystem"}
+    server_env = shared | leases | {"PREFECT_SERVER_API_AUTH_STRING": "test:made-up"}
     env = shared | {"PREFECT_API_AUTH_STRING": "test:made-up", "DASK_SCHEDULER_ADDRESS": cluster.address}
     with Program(
         "prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", env=server_env
@@ -83,7 +86,7 @@ def test_prefect_deploy_with_a_process_worker_completes_a_scheduled_run(study, o
     assert tables(out) == tables(reference)
 
 
-def test_nightly_runs_on_schedule_reads_afresh_survives_a_bad_night_and_stops(nightly, reference):
+def test_nightly_runs_on_schedule_reads_afresh_survives_a_bad_night_and_stops(nightly, reference, faults):
     program, study, out = nightly
     ui = wait_until(lambda: re.search(r"Prefect UI: (http://127.0.0.1:\d+)\n", program.errors), program)[1]
     assert "<html" in httpx.get(ui, headers={"accept": "text/html"}, trust_env=False, follow_redirects=True).text
@@ -93,23 +96,28 @@ def test_nightly_runs_on_schedule_reads_afresh_survives_a_bad_night_and_stops(ni
     assert "| C1S1 | down | ok |" in api.artifacts(first)["summary"]
     (deployment,) = api.post("deployments/filter")
     assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Shanghai"
-    assert deployment["global_concurrency_limit"]["limit"] == 1
 
     api.post(f"deployments/{deployment['id']}/pause_deployment")
-    unfinished = {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
-    wait_until(lambda: not api.post("flow_runs/filter", flow_runs=unfinished), program)
+    wait_until(lambda: not api.runs("PENDING", "RUNNING"), program)
     assert tables(out) == tables(reference)
     train = drop_a_train_of_the_first_section(study)
     assert f"train {train}: removed" in api.artifacts(api.run_now(deployment["id"]))["diff"]
     assert counts(out) == (1, 5, 0)
 
     good = tables(out), read_run(out)
-    study.with_name("timetable.csv").write_text("")
+    settings = study.read_text()
+    study.write_text(settings.replace("timetable.csv", "missing.csv"))
     bad_night = api.run_now(deployment["id"])
     assert bad_night["state_type"] == "FAILED"
-    assert "timetable.csv" in bad_night["state"]["message"]
+    assert "missing.csv" in bad_night["state"]["message"]
     assert (tables(out), read_run(out)) == good
 
+    study.write_text(f"{settings}seed = 1\n")
+    faults.order("hold", "C1S1")
+    for _ in range(2):
+        api.post(f"deployments/{deployment['id']}/create_flow_run")
+    faults.holding_worker(program)
+    assert len(api.runs("PENDING", "RUNNING")) == 1
     os.killpg(program.process.pid, signal.SIGINT)
     assert program.finish().returncode == 130
     wait_until(lambda: not program.family())
