@@ -17,6 +17,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 from distributed import Client
 
@@ -40,8 +41,8 @@ class Sample(NamedTuple):
 
 SAMPLES = (
     Sample("loading the workers' modules", "quick", 4),
-    Sample("quick, a track in one task", "quick", 30, whole=True),
-    Sample("quick", "quick", 30),
+    Sample("quick, a track in one task", "quick", 20, whole=True),
+    Sample("quick", "quick", 20),
     Sample("normal", "normal", 4),
 )
 
@@ -75,11 +76,12 @@ class Cost:
         return round(self.worker / max(self.scheduler, self.driver))
 
 
-def time_audit(name: str, study: Path, out: Path, workers: int) -> Audit:
+def time_audit(name: str, study: Path, out: Path, workers: int, report: bool) -> Audit:
     command = [sys.executable, "-m", "flows", "audit", study, "--out", out, "--workers", str(workers)]
+    command += ["--direct", "--effort", "quick", *([] if report else ["--no-report"])]
     started, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as log:
-        driver = psutil.Popen([*command, "--direct", "--effort", "quick"], stdout=log, stderr=log)
+        driver = psutil.Popen(command, stdout=log, stderr=log)
         while driver.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, driver.memory_info().rss)
@@ -130,19 +132,28 @@ def measure_costs(study_file: Path, folder: Path) -> Iterator[Cost]:
         client.wait_for_workers(len(workers))
         client.run(warm_up)
         parties = [workers, [scheduler], [psutil.Process()]]
+        idle = idle_cpu(parties)
         for name, effort, count, whole in SAMPLES:
             tracks = read_network(load_study(study_file).with_effort(effort)).tracks[:count]
             rounds.clear()
-            before = [cpu_seconds(party) for party in parties]
+            started, before = time.perf_counter(), cpu_seconds(parties)
             work = ((store.key(t), t, counted(in_one_job() if whole else track_steps(t))) for t in tracks)
             for key, result in run_steps(client, work):
                 store.save(key, result)
-            spent = [(cpu_seconds(party) - start) / sum(rounds) for party, start in zip(parties, before, strict=True)]
-            yield Cost(name, sum(rounds) / len(tracks), len(rounds) / len(tracks), *spent)
+            spent = cpu_seconds(parties) - before - idle * (time.perf_counter() - started)
+            per_task = np.maximum(spent / sum(rounds), 1e-6).tolist()
+            yield Cost(name, sum(rounds) / len(tracks), len(rounds) / len(tracks), *per_task)
 
 
-def cpu_seconds(processes: list[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+def cpu_seconds(parties: list[list[psutil.Process]]) -> np.ndarray:
+    return np.array([sum(sum(process.cpu_times()[:2]) for process in party) for party in parties])
+
+
+def idle_cpu(parties: list[list[psutil.Process]], seconds: float = 4) -> np.ndarray:
+    """The share of a core that each party uses with no work at all, which is no cost of a task."""
+    before = cpu_seconds(parties)
+    time.sleep(seconds)
+    return (cpu_seconds(parties) - before) / seconds
 
 
 def print_audits(small: Audit, large: Audit, alone: Audit, again: Audit) -> None:
@@ -190,19 +201,21 @@ def print_limits(costs: list[Cost], large: Audit) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time audits of made-up networks of two sizes.")
     parser.add_argument("--sections", type=int, nargs=2, default=(50, 500), metavar=("SMALL", "LARGE"))
-    sizes = parser.parse_args().sections
+    parser.add_argument("--report", action="store_true", help="draw the report too, which the driver does alone")
+    arguments = parser.parse_args()
+    sizes, report = arguments.sections, arguments.report
     warm_up()
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         small, large = (write_study(folder / f"study-{size}", size) for size in sizes)
         audits = [
-            time_audit(f"{sizes[0]} sections", small, folder / "small", 2),
-            time_audit(f"{sizes[1]} sections", large, folder / "large", 2),
-            time_audit(f"{sizes[1]} sections", large, folder / "alone", 1),
-            time_audit("the same again", large, folder / "large", 2),
+            time_audit(f"{sizes[0]} sections", small, folder / "small", 2, report),
+            time_audit(f"{sizes[1]} sections", large, folder / "large", 2, report),
+            time_audit(f"{sizes[1]} sections", large, folder / "alone", 1, report),
+            time_audit("the same again", large, folder / "large", 2, report),
         ]
         _, *costs = measure_costs(small, folder)
-    print(f"{os.cpu_count()} cores, quick effort, report included.")
+    print(f"{os.cpu_count()} cores, quick effort, {'with' if report else 'without'} the report.")
     print_audits(*audits)
     print_costs(costs)
     print_limits(costs, audits[1])

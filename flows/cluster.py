@@ -101,8 +101,10 @@ def _check_versions(client: Client) -> None:
     except metadata.PackageNotFoundError as missing:
         found["scheduler"] = missing
     for process, version in found.items():
-        if version != VERSION:
-            raise WrongVersionError.of(process, version if isinstance(version, str) else "not installed", VERSION)
+        if isinstance(version, metadata.PackageNotFoundError):
+            raise WrongVersionError.of(process, "not installed", VERSION)
+        if isinstance(version, str) and version != VERSION:  # any other error is a worker that is just leaving
+            raise WrongVersionError.of(process, version, VERSION)
 
 
 @contextmanager

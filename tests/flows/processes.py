@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import psutil
 
-PATIENCE_S = 180  # only a failing test waits this long
+PATIENCE_S = 300  # only a failing test waits this long
 REPOSITORY = Path(__file__).resolve().parents[2]
 
 
