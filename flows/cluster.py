@@ -109,6 +109,7 @@ def _check_versions(client: Client) -> None:
 
 @contextmanager
 def _local_client(workers: int) -> Iterator[Client]:
+    log.info("Starting a Dask cluster. The first run also compiles the search, which takes a while.")
     warm_up()  # once here, or each worker would compile for itself
     with dask.config.set(_LOCAL_CONFIG):
         # The terminal sends Ctrl-C to the workers too, and each would print a traceback.

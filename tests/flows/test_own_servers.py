@@ -21,7 +21,7 @@ def test_the_flow_runs_quietly_on_loopback_outlives_its_worker_and_leaves_nothin
         wait_until(lambda: not driver.family())
     assert done.returncode == 0, done.stderr
     ours = (
-        "Starting a Prefect server",
+        "Starting a",
         "Waiting for a Dask worker",
         "Tracks",
         "Trains",
@@ -51,5 +51,5 @@ def test_a_signal_mid_run_leaves_no_process(study, audited, faults, reference, s
         send(driver.process.pid, number)
         assert driver.finish().returncode == status
         wait_until(lambda: not driver.family())
-        assert last_words in (None, driver.errors.splitlines()[1:])
+        assert last_words in (None, driver.errors.splitlines()[2:])
     assert tables(audited) == tables(reference)
