@@ -11,7 +11,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from benchmarks.peer.neighbourhoods import improve
-from benchmarks.random_tracks import with_search
 from capacity.ingest import read_network
 from capacity.model import Track
 from capacity.solve import solve_track, warm_up
@@ -20,9 +19,9 @@ from capacity.study import load_study
 
 def _race(cpu_seconds: float, track: Track) -> tuple[int, float, int, int]:
     warm_up()
-    start = solve_track(with_search(track, effort="normal", polish=False)).solution
+    start = solve_track(track.with_settings(search={"effort": "normal", "polish": False})).solution
     began = time.process_time()
-    ours = solve_track(with_search(track, effort="normal"))
+    ours = solve_track(track.with_settings(search={"effort": "normal"}))
     our_seconds = time.process_time() - began
     return ours.capacity, our_seconds, start.capacity, improve(track, start, cpu_seconds).capacity
 

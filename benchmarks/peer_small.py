@@ -11,7 +11,7 @@ from functools import partial
 from typing import get_args
 
 from benchmarks.peer.exact import optimum, read_optima, write_optima
-from benchmarks.random_tracks import random_track, with_search
+from benchmarks.random_tracks import random_track
 from capacity.study import Effort
 
 _SEEDS = 130
@@ -26,7 +26,7 @@ def _prove(seed: int) -> int | None:
 def _search(effort: Effort, seed: int) -> tuple[int, int]:
     from capacity.solve import solve_track
 
-    result = solve_track(with_search(random_track(seed), effort=effort))
+    result = solve_track(random_track(seed).with_settings(search={"effort": effort}))
     return result.capacity, result.ceiling
 
 

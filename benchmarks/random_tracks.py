@@ -43,14 +43,7 @@ def random_track(seed: int, awkward: bool = False) -> Track:
     track = replace(track, runs=tuple(sorted(track.runs, key=lambda run: (run.departure[0], run.train))))
     if awkward:
         return track
-    window = track.settings.window.model_copy(update={"minutes": required_window(track) / MINUTE})
-    return replace(track, settings=track.settings.model_copy(update={"window": window}))
-
-
-def with_search(track: Track, **changes: Any) -> Track:
-    """The track with other search settings."""
-    search = track.settings.search.model_copy(update=changes)
-    return replace(track, settings=track.settings.model_copy(update={"search": search}))
+    return track.with_settings(window={"minutes": required_window(track) / MINUTE})
 
 
 def _random_tables(random: Random, headway: int, awkward: bool) -> dict[str, dict[str, Any]]:

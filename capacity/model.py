@@ -1,16 +1,16 @@
 """Tracks, timetables and results. All are frozen, and all times are whole seconds."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
+from capacity.study.layers import Kind as Kind
+from capacity.study.layers import Layer as Layer
 from capacity.study.rules import Settings
 
 DAY = 86_400
 
 Direction = Literal["down", "up"]
-Kind = Literal["passenger", "freight"]
-Layer = Literal["base", "fixed", "adjustable", "flexible"]
 Status = Literal["ok", "short_window", "skipped", "failed"]
 RulerSource = Literal["network", "fastest_freight", "speed"]
 
@@ -64,9 +64,18 @@ class Track:
     ruler_source: RulerSource = "network"
 
     @property
+    def key(self) -> tuple[str, Direction]:
+        """The section and the direction, which tell the track from all others."""
+        return self.section, self.direction
+
+    @property
     def published(self) -> int:
         """The number of published trains, base trains included."""
         return count_trains(self.runs)
+
+    def with_settings(self, **tables: Mapping[str, Any]) -> "Track":
+        """A what-if, such as `track.with_settings(window={"minutes": 90})`. The ruler stays as it is."""
+        return replace(self, settings=self.settings.changed(tables))
 
 
 @dataclass(frozen=True, slots=True)

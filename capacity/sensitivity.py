@@ -78,7 +78,7 @@ class Experiment:
         """Each search to run. The first seed is the study's own, so that its baseline is the audit's figure."""
         for number, track in [(None, self.track), *enumerate(change.track for change in self.changes)]:
             for seed in range(self.seeds):
-                reseeded = _with_settings(track, "search", seed=(track.settings.search.seed + seed) % _SEED_RANGE)
+                reseeded = track.with_settings(search={"seed": (track.settings.search.seed + seed) % _SEED_RANGE})
                 yield Trial(number, seed), reseeded
 
     def rows(self, counts: Mapping[Trial, int]) -> list[dict[str, Any]]:
@@ -164,11 +164,11 @@ def _timing_changes(track: Track) -> Iterator[Change]:
         for name, minutes in headways.items()
     }
     if shorter != headways:
-        changed = _with_settings(track, "headways", **shorter)
+        changed = track.with_settings(headways=shorter)
         yield Change("headways", changed, headways["tracking_freight"], shorter["tracking_freight"])
     if minutes := track.settings.window.minutes:
         after = max(minutes - WINDOW_CUT, 0.0)
-        yield Change("window", _with_settings(track, "window", minutes=after), minutes, after)
+        yield Change("window", track.with_settings(window={"minutes": after}), minutes, after)
 
 
 def _freedom_changes(track: Track) -> Iterator[Change]:
@@ -177,12 +177,7 @@ def _freedom_changes(track: Track) -> Iterator[Change]:
         if any(run.layer == layer for run in track.runs):
             for after in SHIFT_LIMITS:
                 if after != min(before, max(SHIFT_LIMITS)):
-                    changed = _with_settings(track, layer, max_shift=after)
+                    changed = track.with_settings(**{layer: {"max_shift": after}})
                     yield Change(f"{layer}_shift", changed, before, after, tightens=after < before)
     if settings.flexible.keep_stops and settings.flexible.max_shift and count_trains(track.runs, "flexible"):
-        yield Change("drop_stops", _with_settings(track, "flexible", keep_stops=False))
-
-
-def _with_settings(track: Track, table: str, **values: Any) -> Track:
-    changed = getattr(track.settings, table).model_copy(update=values)
-    return replace(track, settings=track.settings.model_copy(update={table: changed}))
+        yield Change("drop_stops", track.with_settings(flexible={"keep_stops": False}))

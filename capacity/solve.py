@@ -4,25 +4,29 @@ from functools import partial
 
 from capacity.analysis.checker import check_solution, inherited_conflicts
 from capacity.analysis.idle import idle_rate
-from capacity.model import Candidate, Notice, Solution, Track, TrackResult
+from capacity.model import Candidate, Solution, Track, TrackResult
 from capacity.remarks import describe, notices_for
+from capacity.rotor.kernels.arrays import MORE_TRAINS
 from capacity.rotor.plans import Draft
-from capacity.rotor.search import Job, Outcome, Steps, search
+from capacity.rotor.search import Job as Job
+from capacity.rotor.search import Outcome, Steps, search
 from capacity.study import Settings, seconds
-
-__all__ = ["SEARCH_VERSION", "Job", "run_here", "search_steps", "solve_track", "track_steps", "warm_up"]
 
 # Part of the key under which results are reused: raise it with any change that can alter a track's result.
 SEARCH_VERSION = "1"
 
 
-def _checked_solution(draft: Draft, track: Track) -> Solution:
-    from capacity.rotor.diagram import read_solution
-
-    solution = read_solution(track, draft.snapshot, draft.candidate.ts)
+def accepted(track: Track, solution: Solution) -> Solution:
+    """The solution, once the checker has accepted it."""
     if violations := check_solution(track, solution):
         raise RuntimeError(f"the checker rejected the search's timetable: {violations[0].message}")
     return solution
+
+
+def checked_solution(draft: Draft, track: Track) -> Solution:
+    from capacity.rotor.diagram import read_solution
+
+    return accepted(track, read_solution(track, draft.snapshot, draft.candidate.ts))
 
 
 def _ceiling(track: Track) -> int:
@@ -32,10 +36,10 @@ def _ceiling(track: Track) -> int:
 
 
 def _result(draft: Draft, counts: dict[Candidate, int], track: Track) -> TrackResult:
-    solution, ceiling = _checked_solution(draft, track), _ceiling(track)
+    solution, ceiling = checked_solution(draft, track), _ceiling(track)
     window = solution.window
     short = window is not None and window.length < seconds(track.settings.window.minutes)
-    notices: tuple[Notice, ...] = notices_for(track, solution, inherited_conflicts(track, solution))
+    notices = notices_for(track, solution, inherited_conflicts(track, solution))
     return TrackResult(
         status="short_window" if short else "ok",
         solution=solution,
@@ -51,7 +55,7 @@ def _result(draft: Draft, counts: dict[Candidate, int], track: Track) -> TrackRe
 def search_steps(track: Track) -> Steps[Solution]:
     """Rounds of jobs that end in the track's checked timetable."""
     draft, _ = yield from search(track)
-    [solution] = yield [partial(_checked_solution, draft)]
+    [solution] = yield [partial(checked_solution, draft)]
     return solution
 
 
@@ -85,4 +89,4 @@ def warm_up() -> None:
     from capacity.rotor.core import polish_draft
 
     track = Track("", "down", ("A", "B"), (0, 1), (2, 2), (60,), (), Settings())
-    polish_draft(track, polish_draft(track, Candidate(0, 0), 0, 0, False, ()), 0, 0, False, ())
+    polish_draft(track, Candidate(0, 0), 0, {MORE_TRAINS: 0}, ())

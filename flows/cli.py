@@ -8,6 +8,7 @@ import typer
 from capacity.errors import CapacityError
 from flows.commands.audit import audit
 from flows.commands.check import check
+from flows.commands.compare import compare
 from flows.commands.diff import diff
 from flows.commands.export import export
 from flows.commands.init import init
@@ -28,6 +29,7 @@ app = typer.Typer(
 app.command()(audit)
 app.command()(check)
 app.command()(init)
+app.command()(compare)
 app.command()(nightly)
 app.command()(diff)
 app.command()(sensitivity)

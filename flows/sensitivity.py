@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from capacity.errors import CapacityError
 from capacity.ingest import read_network
-from capacity.model import Track
 from capacity.network import Network
-from capacity.report.sources import Row, Rows, read_extra
+from capacity.report.sources import Row, rows_to_keep
 from capacity.report.words import words_in
 from capacity.sensitivity import Experiment, Trial, sensitivity_table
 from capacity.solve import search_steps
@@ -44,9 +43,8 @@ def run_sensitivity(request: Request, seeds: int, all_sections: bool) -> Ranking
     finished = [experiment for experiment in experiments if len(counts[experiment]) == len(experiment)]
     rows = [row for experiment in finished for row in experiment.rows(counts[experiment])]
     if rows:
-        others = set(map(_name, network.tracks)) - {_name(experiment.track) for experiment in finished}
-        earlier = Rows(read_extra(request.out, "sensitivity")).all()
-        kept = [row for row in earlier if (row["section"], row["direction"]) in others]
+        others = {track.key for track in network.tracks} - {experiment.track.key for experiment in finished}
+        kept = rows_to_keep(request.out, "sensitivity", others)
         publish_extras(request.out, {"sensitivity": sensitivity_table(kept + rows)})
     return Ranking(rows, len(experiments) - len(finished))
 
@@ -97,12 +95,8 @@ def _search(request: Request, study: Study, experiments: Sequence[Experiment]) -
     with progress_bar("Searches", searches) as done, open_client(study, request.workers, request.scheduler) as client:
         for (experiment, trial), outcome in run_steps(client, work, study.cluster.wait_minutes * 60):
             if isinstance(outcome, Exception):
-                log.warning("%s %s is left out: a search failed (%r).", *_name(experiment.track), outcome)
+                log.warning("%s %s is left out: a search failed (%r).", *experiment.track.key, outcome)
             else:
                 counts[experiment][trial] = outcome.capacity
             done()
     return counts
-
-
-def _name(track: Track) -> tuple[str, str]:
-    return track.section, track.direction

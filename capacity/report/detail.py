@@ -77,7 +77,10 @@ def _track_detail(sources: Sources, examined: Examined) -> Row:
         "moves": [move._asdict() for move in findings.moves],
         "warnings": warning_groups(sources.warnings.of(*name), words),
         "candidates": sources.candidates.of(*name, columns=["ts", "window_start_s", "capacity"]),
-        "methods": sources.methods.of(*name, columns=["method", "capacity", "seconds", "note"]),
+        "methods": [
+            method | {"note": words.translate(method["note"])}
+            for method in sources.methods.of(*name, columns=["method", "capacity", "seconds", "note"])
+        ],
         "convergence": sources.convergence.of(*name, columns=["method", "evaluations", "capacity"]),
         "sensitivity": [what_if | {"description": words.what_if(what_if)} for what_if in what_ifs],
         "sensitivityIsStale": bool(what_ifs) and what_ifs[0]["track_hash"] != track_hash(track),

@@ -63,7 +63,7 @@ def plot_track(
     return ax
 
 
-def _fonts() -> list[str]:
+def fonts() -> list[str]:
     """The usual font, then those installed that have Chinese, for the characters that it lacks."""
     from matplotlib import font_manager, rcParams
 
@@ -98,7 +98,7 @@ def _name_stations(ax: "Axes", names: Sequence[str], km: Sequence[float]) -> Non
     shifts = isotonic_regression(np.array(km) - stacked, increasing=length >= 0).x
     least, most = sorted((km[0], km[-1] - stacked[-1]))
     levels = stacked + np.clip(shifts, least, most)
-    ax.set_yticks(levels, names, parse_math=False, fontfamily=_fonts())
+    ax.set_yticks(levels, names, parse_math=False, fontfamily=fonts())
     ax.tick_params(axis="y", length=0, pad=_LEADER_POINTS + 3)
     for level, station in zip(levels, km, strict=True):
         ax.axhline(station, color=INK["station"], linewidth=0.7, zorder=0)
@@ -142,8 +142,8 @@ def _draw_trains(ax: "Axes", track: Track, runs: Sequence[Run], hours: tuple[flo
 
 
 def _draw_captions(ax: "Axes", title: str) -> None:
-    fonts = _fonts()
-    ax.set_title(title, loc="left", fontsize=11, color=INK["text"], fontfamily=fonts, parse_math=False)
+    families = fonts()
+    ax.set_title(title, loc="left", fontsize=11, color=INK["text"], fontfamily=families, parse_math=False)
     if ax.get_legend_handles_labels()[0]:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2, "ncols": 5}
-        ax.legend(frameon=False, prop={"family": fonts, "size": _LABEL_POINTS}, **place)
+        ax.legend(frameon=False, prop={"family": families, "size": _LABEL_POINTS}, **place)

@@ -1,7 +1,7 @@
 """Everything that a report is written from, with each table's rows at hand by track."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from capacity import sensitivity
+from capacity.compare.rows import SCHEMAS as COMPARISON_SCHEMAS
 from capacity.model import Solution, Track
 from capacity.report.findings import Findings, findings_of
 from capacity.report.words import Words, words_in
@@ -20,13 +21,7 @@ log = logging.getLogger("capacity")
 
 Row = dict[str, Any]
 
-_METHOD = {"section": pa.string(), "direction": pa.string(), "method": pa.string(), "capacity": pa.float64()}
-_EXTRA_SCHEMAS = {
-    "methods": pa.schema(_METHOD | {"seconds": pa.float64(), "note": pa.string()}),
-    "convergence": pa.schema(_METHOD | {"evaluations": pa.float64()}),
-    "sensitivity": sensitivity.SCHEMA,
-}
-_OPTIONAL_COLUMNS = {"note"}
+_EXTRA_SCHEMAS = COMPARISON_SCHEMAS | {"sensitivity": sensitivity.SCHEMA}
 
 
 class Rows:
@@ -108,9 +103,12 @@ def read_extra(folder: Path | None, name: str) -> pd.DataFrame:
     if path := next((path for path in paths if path.is_file()), None):
         try:
             table = read_parquet(path) if path.suffix == ".parquet" else read_csv(path, schema)
-            for absent in _OPTIONAL_COLUMNS.intersection(schema.names).difference(table.column_names):
-                table = table.append_column(absent, pa.nulls(len(table), pa.string()))
             return table.select(schema.names).cast(schema).to_pandas().replace([float("inf"), -float("inf")], None)
         except (OSError, KeyError, ValueError, pa.ArrowException) as error:
             log.warning("%s cannot be read (%s), and is left out. Run the command that made it again.", path, error)
     return schema.empty_table().to_pandas()
+
+
+def rows_to_keep(folder: Path, name: str, tracks: Container[tuple[str, str]]) -> list[Row]:
+    """What earlier runs of `compare` or `sensitivity` found on these tracks."""
+    return [row for row in Rows(read_extra(folder, name)).all() if (row["section"], row["direction"]) in tracks]

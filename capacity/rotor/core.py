@@ -1,6 +1,6 @@
 """The jobs of a search: each builds a diagram, runs kernels on it and returns something small."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -66,9 +66,9 @@ def score_candidates(track: Track, candidates: Sequence[Candidate], window_lengt
 
 
 def polish_draft(
-    track: Track, start: Candidate | Draft, window_length: int, work: int, tidying: bool, run: Sequence[int]
+    track: Track, start: Candidate | Draft, window_length: int, work: Mapping[int, int], run: Sequence[int]
 ) -> Draft:
-    """Polish a candidate or an earlier draft. `run` tells this run's random numbers from all others'."""
+    """Polish a candidate or a draft with some work for each goal. `run` tells its random numbers from other runs'."""
     diagram, seed = build_diagram(track), track.settings.search.seed
     if isinstance(start, Draft):
         candidate = start.candidate
@@ -78,5 +78,7 @@ def polish_draft(
         draw_candidate(diagram, candidate, window_length, seed)
     seed_diagram(diagram, seed, *run)
     best = empty_snapshot(diagram)
-    polish.polish(diagram, best, work, tidying)
+    for goal, amount in work.items():
+        polish.polish(diagram, best, amount, goal)
+        snapshots.restore(diagram, best)
     return Draft(candidate, best)

@@ -16,7 +16,6 @@ _SHORTEST_STOP = _SHORTEST_RUNNING = 60
 _HAPPENINGS = ("arrive", "pass", "depart")
 _KINDS = ("freight", "passenger")
 _TRACKED = ("depart_depart", "depart_pass", "pass_pass", "pass_arrive", "arrive_arrive")
-TUNE = [50, 100, 50, 5, 15, 80, 50, 20, 40, 25, 30, 30, 50, 60, 12, 3, 10, 3, 400, 30, 0, 10**9, 1, 0, 0, 0, 0, 0, 0, 0]
 
 
 def _headways(settings: Settings) -> Array:
@@ -60,7 +59,8 @@ def _loosen(rules: Array, settings: Settings) -> None:
     running[:] = np.maximum(pure, np.minimum(running, _SHORTEST_RUNNING))
     kept = stops[1:-1] & settings.flexible.keep_stops
     midway["min_wait"][~kept] = _SHORTEST_STOP
-    midway["max_wait"], midway["may_stop"], midway["may_pass"] = 10 * DAY, True, ~kept
+    midway["max_wait"] = np.maximum(midway["min_wait"], DAY - 1)
+    midway["may_stop"], midway["may_pass"] = True, ~kept
 
 
 def _base_rules(track: Track) -> Array:
@@ -117,7 +117,7 @@ def build_diagram(track: Track) -> Diagram:
     """An empty diagram for the track."""
     pinned, movable = sort_into_layers(track)
     headways = _headways(track.settings)
-    headway = int(headways[2 * arrays.DEPART, 2 * arrays.DEPART])
+    headway = seconds(track.settings.headways.tracking_freight)
     trains, rules, published = _trains(track, pinned + movable, len(pinned), DAY // headway + 1)
     if len(trains) >= arrays.MOST_TRAINS:
         raise CapacityError(f"{len(published)} trains are too many for one track. Audit one day's timetable at a time")
@@ -139,10 +139,9 @@ def build_diagram(track: Track) -> Diagram:
         own_corridor=np.zeros(stations, arrays.BOUNDS),
         nearby=np.zeros(16 * len(trains), np.int64),
         reachable=np.zeros((stations, 4, spans), np.int32),
-        entries=np.zeros(spans, np.int32),
+        scratch=np.zeros(16 * len(trains) + spans, np.int32),
         journal=np.zeros(steps, arrays.STEP),
         journal_calls=np.zeros((steps, stations), arrays.CALL),
-        tune=np.array(TUNE),
     )
 
 

@@ -23,7 +23,7 @@ class Draft(NamedTuple):
     snapshot: Snapshot
 
     @property
-    def merit(self) -> tuple[int, int]:
-        """More base trains first; then less shifting and waiting."""
-        base_count, cost = self.snapshot.state[["base_count", "cost"]].item()
-        return base_count, -cost
+    def merit(self) -> tuple[int, int, int]:
+        """More base trains first, then less shifting, then less waiting."""
+        base_count, shifting, waiting = self.snapshot.state[["base_count", "shifting", "waiting"]].item()
+        return base_count, -shifting, -waiting

@@ -1,25 +1,30 @@
 """The improved Rotor model, for any function of variables with finite ranges.
 
-A search here is a generator: it yields a batch of combinations, is sent their scores (None where a combination turns
-out to be impossible) and returns all scores. So it neither knows nor cares where the batches are worked out.
+The search is a generator: it yields a batch of combinations, is sent their scores (None where a combination turns out
+to be impossible) and returns all scores. So it neither knows nor cares where the batches are worked out.
 """
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Container, Generator, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, islice, product
 
 Combination = tuple[int, ...]
 Scores = dict[Combination, int | None]
 Constraint = Callable[[Combination], bool]
-RotorSearch = Generator[list[Combination], list[int | None], Scores]
+
+_LARGEST_BATCH = 4096
 
 
 @dataclass(frozen=True)
 class Rotor:
-    """One variable: its positions in rising order, and Δx, within which scores are expected to be alike."""
+    """One variable: its positions in rising order, and Δx, within which scores are expected to be alike.
+
+    `possible` holds the positions that nothing fixed rules out; None stands for all.
+    """
 
     positions: Sequence[int]
     tolerance: int = 1
+    possible: Container[int] | None = None
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Strategies:
 
 
 def coarse(positions: Iterable[int], tolerance: int) -> list[int]:
-    """Tolerance, first half: step by 2Δx. Each unbroken range of positions gets at least one visit."""
+    """Tolerance, first half: step by 2Δx. A range of positions that lies apart from the others gets its own visit."""
     chosen: list[int] = []
     previous = None
     for position in positions:
@@ -47,51 +52,59 @@ def refined(positions: Iterable[int], best: int, tolerance: int) -> list[int]:
     return [position for position in positions if abs(position - best) <= tolerance]
 
 
+def separately(rotors: int) -> list[list[int]]:
+    """Separate enumeration: each rotor turns alone, so the work is a sum of ranges and not their product."""
+    return [[index] for index in range(rotors)]
+
+
+def constrained(rotor: Rotor, index: int, rest: Combination | None, constraint: Constraint) -> list[int]:
+    """Rotor constraints: the positions left by what is fixed and, where they are at `rest`, by the other rotors."""
+    positions = [at for at in rotor.positions if rotor.possible is None or at in rotor.possible]
+    return [at for at in positions if rest is None or constraint((*rest[:index], at, *rest[index + 1 :]))]
+
+
 def best_of(scores: Scores) -> Combination | None:
-    """The reduce step: the highest score, and among equals the smallest combination."""
-    ranked = ((-score, combination) for combination, score in scores.items() if score is not None)
-    return min(ranked, default=(0, None))[1]
+    """The highest score's combination; among equals, the one visited first."""
+    possible = (combination for combination, score in scores.items() if score is not None)
+    return max(possible, key=lambda combination: scores[combination] or 0, default=None)
 
 
-def _turn(
-    rotors: Sequence[Rotor],
-    turning: Sequence[int],
-    scores: Scores,
-    start: Combination,
-    allowed: Constraint,
-    stride: bool,
-) -> Generator[list[Combination], list[int | None], None]:
-    """Turn some rotors together while the others rest at the best combination so far."""
-    for refining in (False, True) if stride else (False,):
-        best = best_of(scores) or start
+@dataclass(frozen=True)
+class ImprovedRotor:
+    """A search over some rotors. `constraint` tells, without drawing anything, whether a combination is allowed."""
+
+    rotors: Sequence[Rotor]
+    strategies: Strategies
+    constraint: Constraint = lambda _: True
+
+    def search(self, start: Combination, passes: int = 1) -> Generator[list[Combination], list[int | None], Scores]:
+        """Turn the rotors from a possible combination, at most `passes` times over or until a pass gains nothing."""
+        scores: Scores = {}
+        count = len(self.rotors)
+        groups = separately(count) if self.strategies.separate_enumeration else [list(range(count))]
+        for _ in range(passes):
+            before = best_of(scores)
+            for turning, refining in product(groups, (False, True) if self.strategies.tolerance else (False,)):
+                best = best_of(scores) or start
+                others = (at for at in self._combinations(turning, best, refining) if at != best)
+                unseen = (combination for combination in chain([best], others) if combination not in scores)
+                while batch := list(islice(unseen, _LARGEST_BATCH)):
+                    scores.update(zip(batch, (yield batch), strict=True))
+            if best_of(scores) == before:
+                break
+        return scores
+
+    def _combinations(self, turning: Sequence[int], best: Combination, refining: bool) -> Iterable[Combination]:
+        """Where some rotors go while the others rest at the best combination so far."""
         choices: list[Sequence[int]] = [[position] for position in best]
         for index in turning:
-            rotor = rotors[index]
+            rotor = self.rotors[index]
             positions = rotor.positions
-            if len(turning) == 1:
-                positions = [at for at in positions if allowed((*best[:index], at, *best[index + 1 :]))]
+            if self.strategies.rotor_constraints:
+                positions = constrained(rotor, index, best if len(turning) == 1 else None, self.constraint)
             if refining:
                 positions = refined(positions, best[index], rotor.tolerance)
-            elif stride:
+            elif self.strategies.tolerance:
                 positions = coarse(positions, rotor.tolerance)
             choices[index] = positions
-        wanted = dict.fromkeys([start, *filter(allowed, product(*choices))])
-        if batch := [combination for combination in wanted if combination not in scores]:
-            scores.update(zip(batch, (yield batch), strict=True))
-
-
-def improved_rotor(
-    rotors: Sequence[Rotor], start: Combination, constraint: Constraint, strategies: Strategies, passes: int = 1
-) -> RotorSearch:
-    """Search from a combination known to be possible, for at most `passes` rounds or until a round gains nothing."""
-    scores: Scores = {}
-    allowed: Constraint = constraint if strategies.rotor_constraints else lambda _: True
-    everyone = range(len(rotors))
-    groups = [[index] for index in everyone] if strategies.separate_enumeration else [list(everyone)]
-    for _ in range(passes):
-        before = best_of(scores)
-        for turning in groups:
-            yield from _turn(rotors, turning, scores, start, allowed, strategies.tolerance)
-        if best_of(scores) == before:
-            break
-    return scores
+        return filter(self.constraint, product(*choices)) if self.strategies.rotor_constraints else product(*choices)

@@ -8,9 +8,10 @@ from math import ceil
 from typing import Any, TypeVar
 
 from capacity.model import Candidate, Track
+from capacity.rotor.kernels.arrays import LESS_SHIFTING, LESS_WAITING, MORE_TRAINS
 from capacity.rotor.layout import MINUTES
 from capacity.rotor.plans import Draft, WindowPlan
-from capacity.rotor.rotors import Rotor, Strategies, improved_rotor
+from capacity.rotor.rotors import ImprovedRotor, Rotor, Strategies
 from capacity.study import Effort
 
 Outcome = TypeVar("Outcome")
@@ -32,9 +33,9 @@ class _Stage:
 
 # An effort runs the stages of all lower efforts first and keeps their result, so more effort never gives fewer trains.
 _STAGES: dict[Effort, _Stage] = {
-    "quick": _Stage(((1, 100_000),), 20_000),
-    "normal": _Stage(((4, 150_000), (2, 350_000)), 150_000),
-    "thorough": _Stage(((12, 1_000_000), (6, 2_000_000), (2, 5_000_000)), 2_000_000),
+    "quick": _Stage(((4, 12_000), (1, 60_000)), 30_000),
+    "normal": _Stage(((10, 35_000), (4, 90_000), (2, 240_000)), 200_000),
+    "thorough": _Stage(((20, 300_000), (10, 600_000), (4, 1_800_000), (2, 5_000_000)), 3_000_000),
 }
 
 
@@ -48,15 +49,20 @@ class CoreJob:
         return getattr(import_module("capacity.rotor.core"), self.function)(track, *self.arguments)
 
 
+def candidate_rotors(track: Track, plan: WindowPlan) -> tuple[Rotor, Rotor]:
+    """The window's start and Ts, in minutes."""
+    search = track.settings.search
+    return (
+        Rotor(range(MINUTES if plan.length else 1), search.window_tolerance, plan.open_minutes),
+        Rotor(range(ceil(track.settings.headways.tracking_freight)), search.ts_tolerance),
+    )
+
+
 def _sweep(track: Track, plan: WindowPlan) -> Steps[dict[Candidate, int]]:
     """Steps 6 and 7: the count that each possible candidate visited gives."""
     search = track.settings.search
-    rotors = [
-        Rotor(range(MINUTES if plan.length else 1), search.window_tolerance),
-        Rotor(range(ceil(track.settings.headways.tracking_freight)), search.ts_tolerance),
-    ]
     strategies = Strategies(search.tolerance, search.separate_enumeration, search.rotor_constraints)
-    turning = improved_rotor(rotors, (plan.safe_minute, 0), lambda at: at[0] in plan.open_minutes, strategies)
+    turning = ImprovedRotor(candidate_rotors(track, plan), strategies).search((plan.safe_minute, 0))
     counts: dict[Candidate, int] = {}
     batch = next(turning)
     while True:
@@ -88,14 +94,17 @@ def _polish(track: Track, plan: WindowPlan, candidates: Sequence[Candidate]) -> 
     blocks = min(len(track.ruler), _MOST_BLOCKS_PAID_FOR)
     best: list[Draft] = []
     for number, (effort, stage) in enumerate(_STAGES.items()):
-        starts: Sequence[Candidate | Draft] = [*best, *candidates]
+        drafts = best
         for turn, (runs, work) in enumerate(stage.rounds):
+            starts: list[Candidate | Draft] = [*drafts, *(candidates if turn == 0 else ())]
             jobs: list[Job] = [
-                CoreJob("polish_draft", start, plan.length, work * blocks, False, (number, turn, run))
+                CoreJob("polish_draft", start, plan.length, {MORE_TRAINS: work * blocks}, (number, turn, run))
                 for run, start in enumerate(islice(cycle(starts), runs))
             ]
-            starts = _ranked((yield jobs))
-        best = yield [CoreJob("polish_draft", starts[0], plan.length, stage.tidying * blocks, True, (number,))]
+            drafts = _ranked((yield jobs))
+        tidying = {LESS_SHIFTING: 2 * stage.tidying * blocks // 3, LESS_WAITING: stage.tidying * blocks // 3}
+        tidied = yield [CoreJob("polish_draft", drafts[0], plan.length, tidying, (number,))]
+        best = _ranked([*best, *tidied])[:1]
         if effort == track.settings.search.effort:
             break
     return best[0]
@@ -108,5 +117,5 @@ def search(track: Track) -> Steps[tuple[Draft, dict[Candidate, int]]]:
     candidates = _most_promising(counts)
     if track.settings.search.polish:
         return (yield from _polish(track, plan, candidates)), counts
-    [draft] = yield [CoreJob("polish_draft", candidates[0], plan.length, 0, False, ())]
+    [draft] = yield [CoreJob("polish_draft", candidates[0], plan.length, {MORE_TRAINS: 0}, ())]
     return draft, counts

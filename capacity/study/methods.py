@@ -19,7 +19,7 @@ class Compare(Table):
     """
 
     # The budget of each of the paper's three searches.
-    evaluations: Annotated[int, Field(ge=1, le=10_000_000, strict=True)] = 2000
+    evaluations: Annotated[int, Field(ge=1, le=10_000_000, strict=True)] = 20_000
     epsilon_passenger: Coefficient | None = None
     epsilon_fast_freight: Coefficient = 2.15
     epsilon_pickup: Coefficient = 2.75

@@ -1,6 +1,7 @@
 """The settings that decide a track's result. Each can be overridden for one section."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -80,3 +81,8 @@ class Settings(Table):
     adjustable: AdjustableRules = AdjustableRules()
     flexible: FlexibleRules = FlexibleRules()
     search: Search = Search()
+
+    def changed(self, tables: Mapping[str, Mapping[str, Any]]) -> "Settings":
+        """These settings with other values for some keys of some tables, checked like a study file's."""
+        present = {name: getattr(self, name).model_dump(exclude_unset=True) for name in Settings.model_fields}
+        return Settings.model_validate(present | {name: present.get(name, {}) | dict(tables[name]) for name in tables})

@@ -28,13 +28,7 @@ class Study(Settings):
 
     def settings_for(self, section: str) -> Settings:
         """The settings in force on a section, its overrides included."""
-        overrides = self.sections.get(section, {})
-        return Settings.model_validate(
-            {
-                table: getattr(self, table).model_dump(exclude_unset=True) | overrides.get(table, {})
-                for table in Settings.model_fields
-            }
-        )
+        return self.changed(self.sections.get(section, {}))
 
     def with_effort(self, effort: Effort | None) -> "Study":
         """This study at another effort on every section; unchanged for None."""

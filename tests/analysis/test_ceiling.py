@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.random_tracks import random_track, with_search
+from benchmarks.random_tracks import random_track
 from capacity.analysis.ceiling import ceiling
 from capacity.analysis.ceiling.itinerary import base_itinerary
 from capacity.analysis.ceiling.obstacles import Obstacles
@@ -76,8 +76,10 @@ def test_the_ceiling_is_never_below_a_proven_optimum_and_often_meets_it():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_more_effort_never_raises_the_ceiling_nor_takes_it_below_a_timetable(seed):
-    track = with_search(random_track(seed, awkward=True), effort="quick")
-    quick, normal, thorough = (ceiling(with_search(track, effort=effort)) for effort in ("quick", "normal", "thorough"))
+    track = random_track(seed, awkward=True).with_settings(search={"effort": "quick"})
+    quick, normal, thorough = (
+        ceiling(track.with_settings(search={"effort": effort})) for effort in ("quick", "normal", "thorough")
+    )
     assert quick >= normal >= thorough >= solve_track(track).capacity
 
 

@@ -13,7 +13,9 @@ NEVER = 90 * DAY
 # In this order, so that at one second a station's arrivals are counted before its departures.
 ARRIVE, PASS, DEPART = 0, 1, 2
 FULL = 3
-FREIGHT, PASSENGER = 0, 1
+
+# The goals of a polish. Each counts only among timetables that are equal by those before it.
+MORE_TRAINS, LESS_SHIFTING, LESS_WAITING = 0, 1, 2
 
 MOST_SPANS = 96
 MOST_TRAINS = 2**16
@@ -30,7 +32,6 @@ TRAIN = _record(
     "max_shift",
     "start_supplement",
     "stop_supplement",
-    "cost",  # how untidy its present path is
     laid=np.bool_,
     as_published=np.bool_,
 )
@@ -51,14 +52,15 @@ STEP = _record("train", lifted=np.bool_, as_published=np.bool_)
 STATE = _record(
     "first_movable",
     "first_base",
-    "base_count",
     "headway",  # between base trains: the unit for the size of a move
     "slack",  # the most that a base train is expected to lose by waiting
     "window_start",
     "window_length",
     "steps",
-    cost=np.int64,
-    work=np.int64,
+    base_count=np.int64,
+    shifting=np.int64,  # how much the published trains have moved
+    waiting=np.int64,  # seconds that journeys take beyond the published or non-stop time
+    work=np.int64,  # the budget's unit: about one station visited
     random=np.uint64,
 )
 
@@ -78,10 +80,9 @@ class Diagram(NamedTuple):
     own_corridor: Array  # the same for the next published train
     nearby: Array  # the events that the station in hand has near the corridor
     reachable: Array  # spans by station and ARRIVE, PASS, DEPART or FULL
-    entries: Array  # spans of entry into the block in hand
+    scratch: Array
     journal: Array  # STEP
     journal_calls: Array  # CALL by step and station
-    tune: Array
 
 
 class Snapshot(NamedTuple):

@@ -40,9 +40,13 @@ def _limit_shift(diagram: Diagram, train: int) -> None:
 @kernel
 def aim_own(diagram: Diagram, train: int, calls: Array, shift: int, margin: int, slack: int) -> None:
     """A published train is to run within a margin of a path, shifted, and may lose or gain `slack` along the way."""
-    about = diagram.trains[train]
+    about, published = diagram.trains[train], diagram.published[train]
+    margin = min(margin, DAY // 2)
+    # However often it is redrawn, a train does not come to take days longer than published.
+    most_delay = calls[about.first].departure - published[about.first].departure + DAY
     for at in range(about.first, about.last + 1):
         leeway = margin + (slack if at > about.first else 0)
+        latest = min(calls[at].departure + leeway, published[at].departure + most_delay + margin)
         diagram.own_corridor[at].earliest = calls[at].arrival + shift - leeway
-        diagram.own_corridor[at].latest = calls[at].departure + shift + leeway
+        diagram.own_corridor[at].latest = latest + shift
     _limit_shift(diagram, train)

@@ -39,14 +39,14 @@ def _close_behind(diagram: Diagram, train: int, from_left: bool) -> None:
 
 
 @kernel
-def fill(diagram: Diagram, from_left: bool, eagerness: int, in_order: bool, most: int) -> None:
+def fill(diagram: Diagram, from_left: bool, early: bool, in_order: bool, most: int) -> None:
     """Pack up to `most` base trains against one side of the corridor; `in_order`, none overtakes the one before."""
     for _ in range(most):
         train = free_slot(diagram)
         if not explore(diagram, train, 0):
             return
         times = endings(diagram, train)
-        trace(diagram, train, spans.first(times) if from_left else spans.last(times), eagerness, 0)
+        trace(diagram, train, spans.first(times) if from_left else spans.last(times), early, 0)
         if in_order:
             _close_behind(diagram, train, from_left)
         lay(diagram, train)

@@ -25,7 +25,9 @@ def _lay_nearest(diagram: Diagram, train: int) -> bool:
             aim_own(diagram, train, diagram.published[train], shift, _SEARCH_STEP // 2, slack)
             if explore(diagram, train, 0):
                 times = endings(diagram, train)
-                trace(diagram, train, spans.first(times) if later or slack > _SEARCH_STEP else spans.last(times), 0, 0)
+                trace(
+                    diagram, train, spans.first(times) if later or slack > _SEARCH_STEP else spans.last(times), False, 0
+                )
                 lay(diagram, train)
                 return True
     return False
@@ -62,14 +64,13 @@ def draw_base(diagram: Diagram, origin: int) -> None:
     step = 4 * state.headway
     for horizon in range(origin + step, origin + DAY + state.slack + 2 * step, step):
         aim_base(diagram, 0, max(origin, horizon - step - state.slack), horizon)
-        fill(diagram, True, 0, False, NEVER)
-    keep(diagram)
+        fill(diagram, True, False, False, NEVER)
 
 
 @pasted
 def _turn_rotor(diagram: Diagram, train: int, positions: int) -> None:
     """Turn one train's rotor through some positions, and leave it where it costs fewest base trains."""
-    state, limit = diagram.state[0], min(diagram.trains[train].max_shift, DAY // 2)
+    state, limit = diagram.state[0], diagram.trains[train].max_shift
     best_count, best_shift, best_random, found = state.base_count, 0, state.random, False
     lift(diagram, train)
     refill_round(diagram, train, diagram.journal_calls[0])
@@ -80,13 +81,13 @@ def _turn_rotor(diagram: Diagram, train: int, positions: int) -> None:
             break
         shift = between(diagram, 0, width) + position * width - limit
         random = state.random
-        if place_near(diagram, train, shift) and state.base_count > best_count:
+        if place_near(diagram, train, shift, width) and state.base_count > best_count:
             best_count, best_shift, best_random, found = state.base_count, shift, random, True
         undo(diagram, mark)
     if found:
         # The same random numbers draw the same timetable again.
         state.random = best_random
-        place_near(diagram, train, best_shift)
+        place_near(diagram, train, best_shift, width)
     else:
         undo(diagram, 0)
     keep(diagram)
@@ -95,5 +96,6 @@ def _turn_rotor(diagram: Diagram, train: int, positions: int) -> None:
 @entry
 def lay_cheapest(diagram: Diagram, positions: int) -> None:
     """Steps 4 and 5: the adjustable trains one by one, then the flexible ones."""
+    keep(diagram)
     for train in range(diagram.state[0].first_movable, diagram.state[0].first_base):
         _turn_rotor(diagram, train, positions)

@@ -4,8 +4,8 @@ from capacity.rotor.kernels import events
 from capacity.rotor.kernels.arrays import ARRIVE, DAY, DEPART, PASS, Array, Diagram
 from capacity.rotor.kernels.compiling import inline, kernel
 
-# Tidiness in seconds of waiting: moving a train at all is worse than any shift or any wait.
-_COST_OF_MOVING, _COST_OF_SHIFT = 400_000, 4
+# One more train moved is worse than a longer shift of a train that moves anyway.
+_MOVING_AT_ALL = 4 * DAY
 
 
 @inline
@@ -26,17 +26,23 @@ def copy_calls(source: Array, target: Array) -> None:
 
 
 @inline
-def _cost(diagram: Diagram, train: int) -> int:
-    about, calls = diagram.trains[train], diagram.calls[train]
-    if about.as_published:
-        return 0
+def shift_of(diagram: Diagram, train: int) -> int:
+    first = diagram.trains[train].first
+    return around_clock(diagram.calls[train, first].departure - diagram.published[train, first].departure)
+
+
+@inline
+def _tally(diagram: Diagram, train: int, sign: int) -> None:
+    state, about, calls = diagram.state[0], diagram.trains[train], diagram.calls[train]
     journey = calls[about.last].arrival - calls[about.first].departure
     if is_base(diagram, train):
-        return journey - diagram.stations[about.last].nonstop
-    published = diagram.published[train]
-    shift = around_clock(calls[about.first].departure - published[about.first].departure)
-    delay = journey - (published[about.last].arrival - published[about.first].departure)
-    return _COST_OF_MOVING + _COST_OF_SHIFT * abs(shift) + delay
+        state.base_count += sign
+        state.waiting += sign * (journey - diagram.stations[about.last].nonstop)
+    elif not about.as_published:
+        published = diagram.published[train]
+        delay = journey - (published[about.last].arrival - published[about.first].departure)
+        state.shifting += sign * (_MOVING_AT_ALL + abs(shift_of(diagram, train)) + max(delay, 0))
+        state.waiting += sign * delay
 
 
 @inline
@@ -50,8 +56,7 @@ def _post(diagram: Diagram, station: int, event: int, sign: int) -> None:
 @kernel
 def _book(diagram: Diagram, train: int, sign: int) -> None:
     """Enter the train's events at its stations (sign 1), or take them out (-1)."""
-    about, calls, state = diagram.trains[train], diagram.calls[train], diagram.state[0]
-    base = is_base(diagram, train)
+    about, calls, base = diagram.trains[train], diagram.calls[train], is_base(diagram, train)
     for station in range(about.first, about.last + 1):
         call = calls[station]
         flags = events.BASE * base | events.ON_STATION_TRACK * (about.first < station < about.last)
@@ -66,10 +71,8 @@ def _book(diagram: Diagram, train: int, sign: int) -> None:
             diagram.stations[station].standing_at_midnight += midnights
             diagram.stations[station].base_standing_at_midnight += midnights * base
     about.laid = sign > 0
-    about.cost = _cost(diagram, train)
-    state.cost += sign * about.cost
-    state.base_count += sign * base
-    state.work += about.last - about.first
+    _tally(diagram, train, sign)
+    diagram.state[0].work += about.last - about.first
 
 
 @inline

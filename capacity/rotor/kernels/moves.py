@@ -1,4 +1,8 @@
-"""The changes that the search makes. Each leaves a timetable that obeys the rules, or says that it must be undone."""
+"""The changes that the search makes. Each leaves a timetable that obeys the rules, or says that it must be undone.
+
+Sizes are in base headways, so the moves suit any line. Sizes and percentages were chosen by regression over runs with
+random values, on real tracks, long ones with many movable trains, and small made-up ones.
+"""
 
 from capacity.rotor.kernels import events, spans
 from capacity.rotor.kernels.arrays import DAY, NEVER, Array, Diagram
@@ -10,57 +14,57 @@ from capacity.rotor.kernels.filling import clear_stretch, fill
 from capacity.rotor.kernels.laying import copy_calls, is_base, lay, lift
 from capacity.rotor.kernels.routing import endings, explore, trace
 
+_WIDEST_REPACK, _WIDEST_THREADING = 9, 3
+_MARGIN, _REFILL_MARGIN = 2, 5
+_RETHREAD_REACH, _PLACING_REACH, _SLIPPING_REACH = 25, 40, 100
+_SLACKS_OF_A_FLEXIBLE_TRAIN = 4
+
+_PERCENT_EARLY, _PERCENT_IN_ORDER, _PERCENT_WIDE_MARGIN, _PERCENT_FROM_BOTH_SIDES = 75, 70, 18, 10
+_PERCENT_WITH_SLACK, _PERCENT_SLIPPING, _PERCENT_BARGING = 70, 55, 6
+
 
 @inline
-def _eagerness(diagram: Diagram, from_left: bool) -> int:
-    if chance(diagram, diagram.tune[0] if from_left else diagram.tune[1]):
-        return 0
-    return 100 if chance(diagram, diagram.tune[2]) else 50
+def _early(diagram: Diagram, from_left: bool) -> bool:
+    return from_left and chance(diagram, _PERCENT_EARLY)
 
 
 @inline
-def _margin(diagram: Diagram) -> int:
+def _clear_round(diagram: Diagram, station: int, time: int, widest: int) -> int:
+    """Lift the base trains of a stretch of random width, and count them."""
     state = diagram.state[0]
-    return (
-        below(diagram, state.slack + 1) if chance(diagram, diagram.tune[3]) else state.headway * diagram.tune[4] // 10
-    )
+    before, half = state.base_count, below(diagram, widest * state.headway) + state.headway // 2
+    margin = below(diagram, state.slack + 1) if chance(diagram, _PERCENT_WIDE_MARGIN) else _MARGIN * state.headway
+    clear_stretch(diagram, station, time - half, time + half, margin)
+    return before - state.base_count
 
 
 @pasted
 def _refill(diagram: Diagram) -> None:
     from_left = chance(diagram, 50)
-    fill(diagram, from_left, _eagerness(diagram, from_left), chance(diagram, diagram.tune[5]), NEVER)
+    fill(diagram, from_left, _early(diagram, from_left), chance(diagram, _PERCENT_IN_ORDER), NEVER)
 
 
 @pasted
-def repack(diagram: Diagram, station: int, time: int) -> None:
+def repack(diagram: Diagram, station: int, time: int, gently: bool) -> None:
     """Redraw the base trains round a time at a station: from one side, or from both so that the slack meets."""
-    state = diagram.state[0]
-    half, before = below(diagram, state.headway * diagram.tune[6] // 10) + state.headway // 2, state.base_count
-    clear_stretch(diagram, station, time - half, time + half, _margin(diagram))
-    from_left, in_order = chance(diagram, 50), chance(diagram, diagram.tune[5])
-    if chance(diagram, diagram.tune[7]):
-        fill(
-            diagram, from_left, _eagerness(diagram, from_left), in_order, below(diagram, before - state.base_count + 1)
-        )
-        from_left = not from_left
-    fill(diagram, from_left, _eagerness(diagram, from_left), in_order, NEVER)
+    lifted = _clear_round(diagram, station, time, 2 if gently else _WIDEST_REPACK)
+    from_left, in_order = chance(diagram, 50), chance(diagram, _PERCENT_IN_ORDER)
+    if chance(diagram, _PERCENT_FROM_BOTH_SIDES):
+        fill(diagram, not from_left, _early(diagram, not from_left), in_order, below(diagram, lifted + 1))
+    fill(diagram, from_left, not gently and _early(diagram, from_left), in_order, NEVER)
 
 
 @kernel
-def thread(diagram: Diagram, train: int, station: int, time: int) -> bool:
+def _thread(diagram: Diagram, train: int, station: int, time: int) -> bool:
     """Clear the base trains round a time, and pack them in again with this unlaid train somewhere among them."""
-    state = diagram.state[0]
-    half, before = below(diagram, state.headway * diagram.tune[8] // 10) + state.headway, state.base_count
-    clear_stretch(diagram, station, time - half, time + half, _margin(diagram))
-    from_left = chance(diagram, 50)
-    fill(diagram, from_left, _eagerness(diagram, from_left), True, below(diagram, max(before - state.base_count, 1)))
+    lifted, from_left = _clear_round(diagram, station, time, _WIDEST_THREADING), chance(diagram, 50)
+    fill(diagram, from_left, _early(diagram, from_left), True, below(diagram, lifted))
     if not explore(diagram, train, 0):
         return False
     times = endings(diagram, train)
-    trace(diagram, train, spans.first(times) if from_left else spans.last(times), _eagerness(diagram, from_left), 0)
+    trace(diagram, train, spans.first(times) if from_left else spans.last(times), _early(diagram, from_left), 0)
     lay(diagram, train)
-    fill(diagram, from_left, _eagerness(diagram, from_left), True, NEVER)
+    fill(diagram, from_left, _early(diagram, from_left), True, NEVER)
     return True
 
 
@@ -69,31 +73,12 @@ def refill_round(diagram: Diagram, train: int, calls: Array) -> None:
     """Draw base trains into whatever room there is along a path."""
     first = diagram.trains[train].first
     aim_base(diagram, first, calls[first].departure, calls[first].departure)
-    widen_base(diagram, train, calls, first, diagram.state[0].headway * diagram.tune[9] // 10)
+    widen_base(diagram, train, calls, first, _REFILL_MARGIN * diagram.state[0].headway)
     _refill(diagram)
 
 
-@pasted
-def _refill_lifted(diagram: Diagram, begin: int, end: int) -> None:
-    """Refill round the base trains that these steps of the journal lifted, neighbours together."""
-    headway, grouped = diagram.state[0].headway, False
-    for step in range(begin, end):
-        calls, train = diagram.journal_calls[step], diagram.journal[step].train
-        bounds = diagram.base_corridor[0]
-        since = (calls[0].departure - bounds.earliest + 2 * headway) % DAY
-        if grouped and since > bounds.latest - bounds.earliest + 4 * headway:
-            _refill(diagram)
-            grouped = False
-        if not grouped:
-            aim_base(diagram, 0, calls[0].departure, calls[0].departure)
-        widen_base(diagram, train, calls, 0, headway * diagram.tune[9] // 10)
-        grouped = True
-    if grouped:
-        _refill(diagram)
-
-
 @kernel
-def force(diagram: Diagram, train: int, as_published: bool) -> bool:
+def _force(diagram: Diagram, train: int, as_published: bool) -> bool:
     """Lay an unlaid train at the times in its calls. Base trains give way and are drawn again where they can be."""
     about, mark = diagram.trains[train], diagram.state[0].steps
     for station in range(about.first, about.last + 1):
@@ -104,7 +89,8 @@ def force(diagram: Diagram, train: int, as_published: bool) -> bool:
         if other >= 0:
             return False
     lay(diagram, train)
-    _refill_lifted(diagram, mark, diagram.state[0].steps - 1)
+    for step in range(mark, diagram.state[0].steps - 1):
+        refill_round(diagram, diagram.journal[step].train, diagram.journal_calls[step])
     return True
 
 
@@ -112,29 +98,41 @@ def force(diagram: Diagram, train: int, as_published: bool) -> bool:
 def send_home(diagram: Diagram, train: int) -> bool:
     """Lay an unlaid train at its published times."""
     copy_calls(diagram.published[train], diagram.calls[train])
-    return not crosses_window(diagram, train) and force(diagram, train, True)
+    return not crosses_window(diagram, train) and _force(diagram, train, True)
 
 
 @pasted
-def barge_in(diagram: Diagram, train: int) -> bool:
-    """Lay an unlaid train at the edge of a gap that the other published trains leave in its corridor."""
-    if not explore(diagram, train, events.BASE):
+def _route_to_an_edge(diagram: Diagram, train: int, ignored: int) -> bool:
+    """Give a train a path at the edge of some gap in its corridor: right behind another train, or right before it."""
+    if not explore(diagram, train, ignored):
         return False
     times = endings(diagram, train)
-    trace(diagram, train, times[between(diagram, 1, times[0])], 0, events.BASE)
-    return force(diagram, train, False)
+    trace(diagram, train, times[between(diagram, 1, times[0])], False, ignored)
+    return True
 
 
-@pasted
-def place_near(diagram: Diagram, train: int, shift: int) -> bool:
-    """Lay an unlaid train about `shift` from its published time."""
+@kernel
+def place_near(diagram: Diagram, train: int, shift: int, reach: int) -> bool:
+    """Lay an unlaid train about `shift`, and at most `reach` more or less, from its published time.
+
+    It slips into room that is free already, barges in among the base trains, or is threaded as they are redrawn.
+    """
     about, published, state = diagram.trains[train], diagram.published[train], diagram.state[0]
-    slack = below(diagram, state.slack + 1) if chance(diagram, diagram.tune[10]) else state.headway
-    aim_own(diagram, train, published, shift, state.headway * diagram.tune[11] // 10, slack)
-    if chance(diagram, diagram.tune[12]):
-        return barge_in(diagram, train)
+    most_slack = _SLACKS_OF_A_FLEXIBLE_TRAIN * state.slack
+    slack = below(diagram, most_slack + 1) if chance(diagram, _PERCENT_WITH_SLACK) else state.headway
+    way = below(diagram, 100)
+    slipping = way < _PERCENT_SLIPPING
+    reach = min(reach, (_SLIPPING_REACH if slipping else _PLACING_REACH) * state.headway)
+    aim_own(diagram, train, published, shift, reach, slack)
+    if slipping:
+        found = _route_to_an_edge(diagram, train, 0)
+        if found:
+            lay(diagram, train)
+        return found
+    if way < _PERCENT_SLIPPING + _PERCENT_BARGING:
+        return _route_to_an_edge(diagram, train, events.BASE) and _force(diagram, train, False)
     station = between(diagram, about.first, about.last)
-    return thread(diagram, train, station, published[station].departure + shift)
+    return _thread(diagram, train, station, published[station].departure + shift)
 
 
 @pasted
@@ -143,31 +141,34 @@ def rethread(diagram: Diagram, train: int) -> bool:
     about, calls = diagram.trains[train], diagram.calls[train]
     station = between(diagram, about.first, about.last)
     lift(diagram, train)
-    aim_own(diagram, train, calls, 0, below(diagram, diagram.state[0].headway * diagram.tune[13] // 10) + 1, 0)
-    return thread(diagram, train, station, calls[station].arrival if chance(diagram, 50) else calls[station].departure)
+    aim_own(diagram, train, calls, 0, below(diagram, _RETHREAD_REACH * diagram.state[0].headway) + 1, 0)
+    call = calls[station]
+    return _thread(diagram, train, station, call.arrival if chance(diagram, 50) else call.departure)
 
 
 @pasted
-def move_window(diagram: Diagram, start: int) -> bool:
-    """Start the window at another time. Base trains give way, and movable ones move along."""
+def move_window(diagram: Diagram, shift: int) -> bool:
+    """Start the window earlier or later. Base trains give way, and movable ones move along."""
     state = diagram.state[0]
-    mark, was = state.steps, state.window_start
-    state.window_start = start % DAY
-    for train in range(state.first_movable):
-        if crosses_window(diagram, train):
-            return False
-    for train in range(state.first_movable, len(diagram.trains)):
+    mark = state.steps
+    state.window_start = (state.window_start + shift) % DAY
+    for train in range(len(diagram.trains)):
         if diagram.trains[train].laid and crosses_window(diagram, train):
+            if train < state.first_movable:
+                return False
             lift(diagram, train)
-    lifted = state.steps
-    for step in range(mark, lifted):
+    for step in range(mark, state.steps):
         train = diagram.journal[step].train
         if not is_base(diagram, train):
-            aim_own(diagram, train, diagram.calls[train], start - was, abs(start - was) + state.headway, 0)
-            if state.steps > len(diagram.journal) // 2 or not barge_in(diagram, train):
+            aim_own(diagram, train, diagram.calls[train], shift, abs(shift) + state.headway, 0)
+            journal_has_room = state.steps < len(diagram.journal) // 2
+            if not (journal_has_room and _route_to_an_edge(diagram, train, events.BASE)):
+                return False
+            if not _force(diagram, train, False):
                 return False
     for third in range(3):
-        station = third * (len(diagram.stations) - 2) // 2
+        block = third * (len(diagram.stations) - 2) // 2
+        closes = state.window_start + diagram.stations[block].window_offset
         for edge in range(2):
-            repack(diagram, station, start + diagram.stations[station].window_offset + edge * state.window_length)
+            repack(diagram, block, closes + edge * state.window_length, False)
     return True

@@ -1,78 +1,83 @@
-"""The polish: a random walk among timetables that never lose a train."""
+"""The polish: a walk among timetables that seldom loses a train, and then two that tidy the best one up."""
 
-from capacity.rotor.kernels.arrays import DAY, Diagram, Snapshot
+from capacity.rotor.kernels.arrays import DAY, LESS_WAITING, MORE_TRAINS, NEVER, Diagram, Snapshot
 from capacity.rotor.kernels.chance import below, between, chance
 from capacity.rotor.kernels.compiling import entry, inline, pasted
-from capacity.rotor.kernels.laying import around_clock, keep, lift, undo
+from capacity.rotor.kernels.laying import keep, lift, shift_of, undo
 from capacity.rotor.kernels.moves import move_window, place_near, refill_round, repack, rethread, send_home
 from capacity.rotor.kernels.snapshots import save
 
+Standing = tuple[int, int, int]
+
+_PERCENT_MOVABLE, _PERCENT_RELOCATING, _PERCENT_HOME = 45, 50, 8
+_TRIES_AFTER_A_GAIN, _TRIES_OTHERWISE = 25, 2
+# With few trains each one weighs more, so the window is moved, and a train given up, more often.
+_WINDOW_MOVES_FOR_EACH_TRAIN, _SACRIFICES = 3, 100
+_WORK_OF_A_MOVE = 10
+
 
 @inline
-def _is_better(diagram: Diagram, count: int, cost: int) -> bool:
+def _standing(diagram: Diagram, goal: int) -> Standing:
+    """What counts under a goal; more is better. What does not count is free to drift, which is how gaps meet."""
     state = diagram.state[0]
-    return state.base_count > count or (state.base_count == count and state.cost <= cost)
+    return state.base_count, -state.shifting * (goal != MORE_TRAINS), -state.waiting * (goal == LESS_WAITING)
 
 
 @pasted
-def _relocate(diagram: Diagram, train: int, count: int, cost: int, tidying: bool) -> bool:
+def _relocate(diagram: Diagram, train: int, goal: int, least: Standing) -> bool:
     """Move a train elsewhere. What its going frees is worked out once for all the places tried."""
-    state, about = diagram.state[0], diagram.trains[train]
-    limit = min(about.max_shift, DAY // 2)
-    if tidying:
-        now = diagram.calls[train, about.first].departure - diagram.published[train, about.first].departure
-        limit = abs(around_clock(now))
+    state = diagram.state[0]
+    limit = diagram.trains[train].max_shift if goal == MORE_TRAINS else abs(shift_of(diagram, train))
     lift(diagram, train)
     refill_round(diagram, train, diagram.journal_calls[state.steps - 1])
     mark = state.steps
-    for attempt in range(diagram.tune[14] if state.base_count > count else diagram.tune[15]):
-        if attempt == 0 and (tidying or chance(diagram, diagram.tune[16])):
+    for attempt in range(_TRIES_AFTER_A_GAIN if state.base_count > least[0] else _TRIES_OTHERWISE):
+        if attempt == 0 and (goal != MORE_TRAINS or chance(diagram, _PERCENT_HOME)):
             placed = send_home(diagram, train)
         else:
-            placed = place_near(diagram, train, between(diagram, -limit, limit))
-        if placed and _is_better(diagram, count, cost):
+            shift = between(diagram, -limit, limit)
+            placed = place_near(diagram, train, shift, NEVER if goal == MORE_TRAINS else limit - abs(shift))
+        if placed and _standing(diagram, goal) >= least:
             return True
         undo(diagram, mark)
     return False
 
 
 @pasted
-def _try_move(diagram: Diagram, count: int, cost: int, tidying: bool) -> bool:
+def _try_move(diagram: Diagram, goal: int, least: Standing) -> bool:
     state = diagram.state[0]
-    draw = below(diagram, 1000)
-    if state.window_length and draw < diagram.tune[17]:
-        return move_window(diagram, state.window_start + 60 * between(diagram, -6, 6))
-    if state.first_base > state.first_movable and draw < diagram.tune[18]:
+    if state.window_length and below(diagram, state.base_count + 10) < _WINDOW_MOVES_FOR_EACH_TRAIN:
+        minutes = 1 + state.headway // 30 * (10 if chance(diagram, 50) else 1)
+        return move_window(diagram, 60 * between(diagram, -minutes, minutes))
+    if state.first_base > state.first_movable and chance(diagram, _PERCENT_MOVABLE):
         train = between(diagram, state.first_movable, state.first_base - 1)
-        if chance(diagram, diagram.tune[19]):
-            return _relocate(diagram, train, count, cost, tidying)
-        return rethread(diagram, train)
-    repack(diagram, below(diagram, len(diagram.stations)), below(diagram, DAY))
+        if goal == MORE_TRAINS or not diagram.trains[train].as_published:
+            if chance(diagram, _PERCENT_RELOCATING):
+                return _relocate(diagram, train, goal, least)
+            return rethread(diagram, train)
+    repack(diagram, below(diagram, len(diagram.stations)), below(diagram, DAY), goal == LESS_WAITING)
     return True
 
 
 @entry
-def polish(diagram: Diagram, best: Snapshot, work: int, tidying: bool) -> None:
+def polish(diagram: Diagram, best: Snapshot, work: int, goal: int) -> None:
     """Spend some work on moves, and leave the best timetable met in `best`."""
     state = diagram.state[0]
+    keep(diagram)
     save(diagram, best)
     until = state.work + work
     while state.work < until:
-        state.work += 10
-        count, cost, window_start = state.base_count, state.cost, state.window_start
-        if not tidying:
-            cost += diagram.tune[21]
-            if (
-                state.base_count > best.state[0].base_count - diagram.tune[22]
-                and below(diagram, 100000) < diagram.tune[20]
-            ):
-                count, cost = count - 1, cost + 10**9
-        if _try_move(diagram, count, cost, tidying) and _is_better(diagram, count, cost):
-            if state.base_count > best.state[0].base_count:
-                save(diagram, best)
-        else:
+        state.work += _WORK_OF_A_MOVE
+        least, window_start = _standing(diagram, goal), state.window_start
+        at_best = state.base_count == best.state[0].base_count
+        if goal == MORE_TRAINS and at_best and below(diagram, min(state.base_count + 10, 1000) ** 3) < _SACRIFICES:
+            save(diagram, best)
+            least = (least[0] - 1, least[1], least[2])
+        if not (_try_move(diagram, goal, least) and _standing(diagram, goal) >= least):
             undo(diagram, 0)
             state.window_start = window_start
+        elif state.base_count > best.state[0].base_count:
+            save(diagram, best)
         keep(diagram)
     if state.base_count == best.state[0].base_count:
         save(diagram, best)

@@ -7,7 +7,6 @@ rules of an adjustable train merely leave it no choice but its start.
 
 from capacity.rotor.kernels import events, spans
 from capacity.rotor.kernels.arrays import ARRIVE, DAY, DEPART, FULL, NEVER, PASS, Array, Diagram
-from capacity.rotor.kernels.chance import chance
 from capacity.rotor.kernels.compiling import inline, kernel, pasted
 from capacity.rotor.kernels.laying import is_base
 
@@ -24,35 +23,51 @@ def _running(diagram: Diagram, train: int, block: int, leaving: int, coming: int
     return diagram.rules[train, block].running + supplements
 
 
+@kernel
+def _keep_headways(times: Array, code: int, nearby: Array, headways: Array, scratch: Array) -> None:
+    """Keep the times that lie in a gap: clear of all the events before it and of all those after it."""
+    gap_ends, kept = scratch[: len(nearby) + 1], scratch[len(nearby) + 1 :][: len(times)]
+    gap_ends[len(nearby)] = gap_end = NEVER
+    for i in range(len(nearby) - 1, -1, -1):
+        gap_end = min(gap_end, events.time_of(nearby[i]) - headways[code, events.code_of(nearby[i])])
+        gap_ends[i] = gap_end
+    spans.clear(kept)
+    gap_start = spans.first(times)
+    for i in range(len(nearby) + 1):
+        if gap_start <= gap_ends[i]:
+            for span in range(1, times[0], 2):
+                spans.append(kept, max(gap_start, times[span]), min(gap_ends[i], times[span + 1]))
+        if i < len(nearby):
+            gap_start = max(gap_start, events.time_of(nearby[i]) + headways[events.code_of(nearby[i]), code])
+    spans.copy(kept, times)
+
+
 @inline
-def _keep_headways(diagram: Diagram, times: Array, code: int, nearby: Array) -> None:
+def _place_in_block(start: int, end: int, nearby: Array) -> tuple[int, int, int, int]:
+    """For entry between two times with no other entry among them: those times, and between which it must leave.
+
+    The times lose a second where they touch another entry, since of two trains side by side one would overtake.
+    """
+    ahead_leaves, behind_leaves, ahead_enters, behind_enters = -NEVER, NEVER, -NEVER, NEVER
     for event in nearby:
-        if spans.is_empty(times):
-            return
-        time, other = events.time_of(event), events.code_of(event)
-        spans.cut(times, time - diagram.headways[code, other] + 1, time + diagram.headways[other, code] - 1)
+        enters, outgoing = events.time_of(event), event & events.OUTGOING != 0
+        ahead, behind = outgoing & (enters <= start), outgoing & (enters > start)
+        ahead_enters = max(ahead_enters, enters if ahead else -NEVER)
+        ahead_leaves = max(ahead_leaves, enters + events.running_of(event) if ahead else -NEVER)
+        behind_enters = min(behind_enters, enters if behind else NEVER)
+        behind_leaves = min(behind_leaves, enters + events.running_of(event) if behind else NEVER)
+    return max(start, ahead_enters + 1), min(end, behind_enters - 1), ahead_leaves, behind_leaves
 
 
 @inline
-def _keep_order(entries: Array, running: int, nearby: Array) -> None:
-    """Cut the times at which entering the block would mean overtaking, or being overtaken, inside it."""
-    for event in nearby:
-        if event & events.OUTGOING:
-            time, lag = events.time_of(event), events.running_of(event) - running
-            spans.cut(entries, time + min(lag + 1, 0), time + (lag - 1 if lag >= 0 else 0))
-
-
-@inline
-def _keep_out_of_window(diagram: Diagram, entries: Array, block: int, running: int) -> None:
+def _open_period(diagram: Diagram, block: int, entry: int, running: int) -> tuple[int, int]:
+    """The first period, not over by `entry`, in which the block can be entered and left between two windows."""
     state = diagram.state[0]
-    if state.window_length == 0 or spans.is_empty(entries):
-        return
-    before = max(running, 1) - 1
+    if state.window_length == 0:
+        return -NEVER, NEVER
     closes = state.window_start + diagram.stations[block].window_offset
-    closes -= (closes + state.window_length - 1 - spans.first(entries)) // DAY * DAY
-    while closes - before <= spans.last(entries):
-        spans.cut(entries, closes - before, closes + state.window_length - 1)
-        closes += DAY
+    last = entry + (closes - max(running, 1) - entry) % DAY
+    return last + max(running, 1) + state.window_length - DAY, last
 
 
 @inline
@@ -99,20 +114,22 @@ def _call_at(diagram: Diagram, train: int, station: int, standing: int, start: i
 @inline
 def _run_block(diagram: Diagram, train: int, block: int, nearby: Array) -> None:
     """Carry the times of leaving a station over to the next one."""
-    entries, rule, ahead = diagram.entries, diagram.rules[train, block + 1], corridor_of(diagram, train)[block + 1]
+    rule, bounds = diagram.rules[train, block + 1], corridor_of(diagram, train)[block + 1]
     for coming in range(ARRIVE, DEPART + 1):
         spans.clear(diagram.reachable[block + 1, coming])
     for leaving in range(PASS, DEPART + 1):
-        if spans.is_empty(diagram.reachable[block, leaving]):
-            continue
-        for coming in range(ARRIVE if rule.may_stop else PASS, (PASS if rule.may_pass else ARRIVE) + 1):
-            running = _running(diagram, train, block, leaving, coming)
-            spans.copy(diagram.reachable[block, leaving], entries)
-            _keep_order(entries, running, nearby)
-            _keep_out_of_window(diagram, entries, block, running)
-            for i in range(1, entries[0], 2):
-                start, end = max(entries[i] + running, ahead.earliest), min(entries[i + 1] + running, ahead.latest)
-                spans.add(diagram.reachable[block + 1, coming], start, end)
+        times = diagram.reachable[block, leaving]
+        for span in range(1, times[0], 2):
+            start, end, leave_from, leave_by = _place_in_block(times[span], times[span + 1], nearby)
+            for coming in range(ARRIVE if rule.may_stop else PASS, (PASS if rule.may_pass else ARRIVE) + 1):
+                running = _running(diagram, train, block, leaving, coming)
+                entry = max(start, max(leave_from, bounds.earliest) - running)
+                last_entry = min(end, min(leave_by, bounds.latest) - running)
+                while entry <= last_entry:
+                    opens, closes = _open_period(diagram, block, entry, running)
+                    reached = diagram.reachable[block + 1, coming]
+                    spans.add(reached, max(entry, opens) + running, min(last_entry, closes) + running)
+                    entry = closes + 1
 
 
 @kernel
@@ -140,11 +157,13 @@ def explore(diagram: Diagram, train: int, ignored: int) -> bool:
         if len(nearby) == len(diagram.nearby):
             return False
         for happening in range(ARRIVE, DEPART + 1):
-            if happening == DEPART and midway:
+            if happening == DEPART and midway and (reachable[ARRIVE, 0] or reachable[PASS, 0]):
                 _call_at(
                     diagram, train, station, events.standing_before(diagram, station, start, ignored), start, nearby
                 )
-            _keep_headways(diagram, reachable[happening], events.code(happening, about.kind), nearby)
+            if not spans.is_empty(reachable[happening]):
+                code = events.code(happening, about.kind)
+                _keep_headways(reachable[happening], code, nearby, diagram.headways, diagram.scratch)
         if station < about.last:
             _run_block(diagram, train, station, nearby)
     return not spans.is_empty(endings(diagram, train))
@@ -158,13 +177,12 @@ def endings(diagram: Diagram, train: int) -> Array:
 
 
 @inline
-def _keeps_order(diagram: Diagram, block: int, time: int, running: int, ignored: int) -> bool:
-    entries, reach = diagram.entries, diagram.stations[block].reach
-    spans.clear(entries)
-    spans.add(entries, time, time)
-    _keep_order(entries, running, events.gather(diagram, block, time - reach, time + reach, ignored))
-    _keep_out_of_window(diagram, entries, block, running)
-    return not spans.is_empty(entries)
+def _can_run(diagram: Diagram, block: int, time: int, running: int, ignored: int) -> bool:
+    reach = diagram.stations[block].reach
+    nearby = events.gather(diagram, block, time - reach, time + reach, ignored)
+    start, end, leave_from, leave_by = _place_in_block(time, time, nearby)
+    opens, _ = _open_period(diagram, block, time, running)
+    return opens <= start <= end and leave_from <= time + running <= leave_by
 
 
 @inline
@@ -176,21 +194,21 @@ def _way_of_leaving(diagram: Diagram, train: int, block: int, coming: int, time:
         return other
     if not spans.contains(diagram.reachable[block, other], time - _running(diagram, train, block, other, coming)):
         return wish
-    return wish if _keeps_order(diagram, block, time - running, running, ignored) else other
+    return wish if _can_run(diagram, block, time - running, running, ignored) else other
 
 
 @kernel
-def trace(diagram: Diagram, train: int, time: int, eagerness: int, ignored: int) -> None:
+def trace(diagram: Diagram, train: int, time: int, early: bool, ignored: int) -> None:
     """Write the explored path that ends at `time` into the train's calls.
 
-    With eagerness 0 the train is everywhere as late as that ending allows, so it waits least. With 100 it is everywhere
-    as early, which leaves most room behind it. In between, that is the percentage of stations at which it is early.
+    An `early` train is everywhere as early as that ending allows, which leaves most room behind it. Any other is
+    everywhere as late, so it waits least.
     """
     about, calls = diagram.trains[train], diagram.calls[train]
     call = calls[about.last]
     call.arrival, call.departure, call.stops = time, time, diagram.rules[train, about.last].may_stop
     for station in range(about.last - 1, about.first - 1, -1):
-        coming, early = ARRIVE if call.stops else PASS, chance(diagram, eagerness)
+        coming = ARRIVE if call.stops else PASS
         leaving = _way_of_leaving(diagram, train, station, coming, time, DEPART if early else PASS, ignored)
         time -= _running(diagram, train, station, leaving, coming)
         call = calls[station]

@@ -6,7 +6,7 @@ hide a path but never allows a wrong one.
 """
 
 from capacity.rotor.kernels.arrays import NEVER, Array
-from capacity.rotor.kernels.compiling import inline
+from capacity.rotor.kernels.compiling import inline, kernel
 
 
 @inline
@@ -62,6 +62,14 @@ def _overlapping(spans: Array, start: int, end: int) -> tuple[int, int]:
 
 
 @inline
+def append(spans: Array, start: int, end: int) -> None:
+    """Add an interval that lies after all the others, without joining it to the last."""
+    if start <= end and spans[0] < len(spans) - 3:
+        spans[spans[0] + 1], spans[spans[0] + 2] = start, end
+        spans[0] += 2
+
+
+@kernel
 def add(spans: Array, start: int, end: int) -> None:
     if start > end:
         return
@@ -72,7 +80,7 @@ def add(spans: Array, start: int, end: int) -> None:
     spans[begin], spans[begin + 1] = start, end
 
 
-@inline
+@kernel
 def cut(spans: Array, start: int, end: int) -> None:
     begin, stop = _overlapping(spans, start, end)
     if begin == stop or start > end:

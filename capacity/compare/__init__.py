@@ -1,0 +1,1 @@
+"""The other methods, set beside the product's own."""

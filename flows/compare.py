@@ -1,0 +1,80 @@
+"""Runs every method on Dask, and publishes the comparison beside the audit."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from capacity.compare.plot import convergence_svg
+from capacity.compare.rows import SCHEMAS, Row, records, table
+from capacity.compare.steps import METHODS, compare_steps
+from capacity.ingest import read_network
+from capacity.model import Track
+from capacity.report.sources import rows_to_keep
+from capacity.report.words import words_in
+from capacity.store.publish import publish_extras
+from capacity.study import Study
+from flows.console import format_table, progress_bar
+from flows.request import Request
+from flows.stages import check_sections
+
+log = logging.getLogger("capacity")
+
+
+class Comparison(NamedTuple):
+    """Each method's row for the tracks that were compared, and the number of tracks on which one failed."""
+
+    tracks: list[tuple[Track, dict[str, Row]]]
+    failed: int
+
+
+def run_comparison(request: Request) -> Comparison:
+    """Compare the sections asked for, or all. Other tracks keep the rows that earlier runs gave them."""
+    study = request.load_study()
+    network = read_network(study)
+    check_sections(request.sections, network, study.network)
+    wanted = request.sections or network.sections
+    for skipped in {skipped.section: skipped for skipped in network.skipped if skipped.section in wanted}.values():
+        log.info("%s is skipped: %s.", skipped.section, skipped.reason)
+    tracks = [track for track in network.tracks if track.section in wanted]
+    request.out.mkdir(parents=True, exist_ok=True)  # a folder that cannot be made should not cost the whole run
+    found = _compare(request, study, tracks)
+
+    compared = [(track, found[track.key]) for track in tracks if track.key in found]
+    others = {track.key for track in network.tracks} - set(found)
+    parts = [records(track, rows) for track, rows in compared]
+    tables = {
+        name: table(name, rows_to_keep(request.out, name, others) + [row for part in parts for row in part[name]])
+        for name in SCHEMAS
+    }
+    curves = convergence_svg(tables["convergence"], words_in(study.report.language))
+    publish_extras(request.out, tables, {"convergence.svg": curves})
+    return Comparison(compared, len(tracks) - len(compared))
+
+
+def comparison_text(track: Track, rows: Mapping[str, Row]) -> str:
+    """The track's methods as a table."""
+
+    def cells(row: Row) -> tuple[object, ...]:
+        gained = "" if row.capacity is None else f"{row.capacity - track.published:+4}"
+        idle = "" if row.idle_after is None else f"{row.idle_before:.1%} to {row.idle_after:.1%}"
+        return "" if row.capacity is None else row.capacity, gained, idle, row.note
+
+    lines = [(method, *cells(rows[method])) for method in METHODS]
+    title = f"{track.section} {track.direction}: {track.published} trains published"
+    return f"{title}\n{format_table(('method', 'capacity', 'gained', 'idle', 'note'), lines)}"
+
+
+def _compare(request: Request, study: Study, tracks: Sequence[Track]) -> dict[tuple[str, str], dict[str, Row]]:
+    from flows.cluster import open_client
+    from flows.dispatch import run_steps
+
+    found: dict[tuple[str, str], dict[str, Row]] = {}
+    work = ((track.key, track, compare_steps(study.compare)) for track in tracks)
+    with progress_bar("Tracks", len(tracks)) as done, open_client(study, request.workers, request.scheduler) as client:
+        for key, outcome in run_steps(client, work, study.cluster.wait_minutes * 60):
+            if isinstance(outcome, Exception):
+                log.warning("%s %s is left out: a method failed (%r).", *key, outcome)
+            else:
+                found[key] = outcome
+            done()
+    return found
