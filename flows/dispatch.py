@@ -122,7 +122,7 @@ class _Progress:
     track: Track
     steps: Steps
     priority: int  # tracks that began first finish first, and are stored
-    remote: Future | None = None
+    remote: Future | Track | None = None
     round_size: int = 0
     answers: dict[int, Any] = field(default_factory=dict)
     failed: bool = False
@@ -171,7 +171,9 @@ class _Dispatcher:
         progress = task.progress
         if progress.failed:
             return
-        if progress.remote is None or task.alone:
+        if task.job is solve_track:
+            progress.remote = progress.track  # the track's only job, so the two travel together
+        elif progress.remote is None or task.alone:
             # A task and not `scatter`, so that the scheduler can make it again after a worker's death.
             progress.remote = self._submit("track", pickle.loads, pickle.dumps(progress.track), _BEFORE_ANY_JOB)
         future = self._submit("job", task.job, progress.remote, progress.priority)
