@@ -65,9 +65,13 @@ def comparison_text(track: Track, rows: Mapping[str, Row]) -> str:
 
 
 def _compare(request: Request, study: Study, tracks: Sequence[Track]) -> dict[tuple[str, str], dict[str, Row]]:
-    from flows.cluster import open_client
+    from capacity.compare.methods import warm_up_methods
+    from flows.cluster import open_client, scheduler_address
     from flows.dispatch import run_steps
 
+    if not scheduler_address(study, request.workers, request.scheduler):
+        log.info("Loading the methods. The first run compiles them, which takes about a minute.")
+        warm_up_methods()
     found: dict[tuple[str, str], dict[str, Row]] = {}
     work = ((track.key, track, compare_steps(study.compare)) for track in tracks)
     with progress_bar("Tracks", len(tracks)) as done, open_client(study, request.workers, request.scheduler) as client:

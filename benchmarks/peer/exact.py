@@ -51,6 +51,6 @@ def write_optima(optima: Mapping[int, int]) -> None:
 
 def _fingerprint(seed: int) -> str:
     track = random_track(seed)
-    rules = track.settings.model_dump_json(exclude_unset=True)
+    rules = track.settings.model_dump_json(exclude_unset=True, exclude={"search"})
     paths = [(run.kind, run.layer, run.first, run.arrival, run.departure, run.stops) for run in track.runs]
     return hashlib.sha256(repr((track.ruler, track.station_tracks, paths, rules)).encode()).hexdigest()[:8]

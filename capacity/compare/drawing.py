@@ -1,6 +1,5 @@
 """A track as rotors: the window's start, the shift of each movable train, and Ts. All turn in minutes."""
 
-
 import numpy as np
 
 from capacity.model import DAY, Solution, Track, count_trains

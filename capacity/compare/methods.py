@@ -1,5 +1,6 @@
 """Each method as a job that gives one row of the comparison. Every timetable drawn here passes the checker."""
 
+from functools import cache
 from typing import Literal
 
 from capacity.analysis import classical
@@ -7,15 +8,25 @@ from capacity.analysis.compression import compression
 from capacity.compare import searches
 from capacity.compare.drawing import TrackDrawing
 from capacity.compare.rows import Row
-from capacity.model import Track
+from capacity.model import Run, Track
 from capacity.rotor.core import plan_window
 from capacity.rotor.diagram import build_diagram
 from capacity.rotor.kernels import layers, snapshots
 from capacity.rotor.plans import Draft
 from capacity.rotor.rotors import ImprovedRotor, Strategies
 from capacity.rotor.search import search
-from capacity.solve import accepted, checked_solution, run_here, search_steps
+from capacity.solve import accepted, checked_solution, run_here, search_steps, warm_up
+from capacity.study import Settings
 from capacity.study.methods import Compare
+
+
+@cache
+def warm_up_methods() -> None:
+    """Compile or load all kernels, so that neither each worker nor a method's time has to pay for it."""
+    warm_up()
+    train = Run("1", "passenger", "adjustable", 0, (0, 60), (0, 60), (True, True))
+    track = Track("", "down", ("A", "B"), (0, 1), (2, 2), (60,), (train,), Settings())
+    TrackDrawing(track, plan_window(track))
 
 
 def parallel(track: Track, _: Compare) -> Row:

@@ -29,7 +29,12 @@ def convergence_svg(convergence: pd.DataFrame, words: Words) -> bytes:
     tracks = list(convergence.groupby(["section", "direction"], sort=False))[:_MOST_TRACKS]
     rows = max(1, (len(tracks) + 1) // 2)
     picture = io.BytesIO()
-    style: Any = {"font.family": fonts(), "text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "convergence"}
+    style: Any = {
+        "font.family": fonts(),
+        "text.parse_math": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "convergence",
+    }
     with rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the text is drawn by the viewer, with its own fonts
         figure, lines = Figure(figsize=(11, 0.7 + 3 * rows), layout="constrained"), {}

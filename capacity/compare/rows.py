@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from capacity.analysis.idle import idle_rate
 from capacity.model import Solution, Track
+from capacity.sensitivity import track_hash
 
 _NAME = {"section": pa.string(), "direction": pa.string(), "method": pa.string()}
 _WHOLE, _REAL = pa.int64(), pa.float64()
@@ -17,6 +18,7 @@ SCHEMAS = {
         _NAME
         | {"capacity": _WHOLE, "seconds": _REAL, "gained": _WHOLE, "idle_before": _REAL, "idle_after": _REAL}
         | {"evaluations": _WHOLE, "occupancy_day": _REAL, "occupancy_peak": _REAL, "note": pa.string()}
+        | {"track_hash": pa.string()}
     ),
     "convergence": pa.schema(_NAME | {"evaluations": _WHOLE, "capacity": _WHOLE}),
 }
@@ -48,7 +50,7 @@ def records(track: Track, rows: Mapping[str, Row]) -> dict[str, list[dict[str, A
     for method, row in rows.items():
         name = {"section": track.section, "direction": track.direction, "method": method}
         gained = None if row.capacity is None else row.capacity - track.published
-        found["methods"].append(name | vars(row) | {"gained": gained})
+        found["methods"].append(name | vars(row) | {"gained": gained, "track_hash": track_hash(track)})
         found["convergence"] += [name | {"evaluations": spent, "capacity": best} for spent, best in row.curve]
     return found
 

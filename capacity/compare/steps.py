@@ -33,6 +33,7 @@ def _run(method: str, assumptions: Compare, track: Track) -> Row:
     from capacity.compare import methods
 
     function, *arguments = METHODS[method]
+    methods.warm_up_methods()
     began = time.thread_time()
     row = getattr(methods, function)(track, assumptions, *arguments)
     return replace(row, seconds=time.thread_time() - began)

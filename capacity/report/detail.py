@@ -53,13 +53,9 @@ def _uneven(section: Row, tracks: Sequence[Examined], words: Words) -> str:
 
 def _track_detail(sources: Sources, examined: Examined) -> Row:
     row, track, solution, findings = examined
-    name, words, window, bottleneck = (
-        (track.section, track.direction),
-        sources.words,
-        solution.window,
-        findings.bottleneck,
-    )
+    name, words, window, bottleneck = track.key, sources.words, solution.window, findings.bottleneck
     what_ifs = sources.sensitivity.of(*name)
+    methods = sources.methods.of(*name, columns=["method", "capacity", "seconds", "note", "track_hash"])
     return {
         "direction": track.direction,
         "stations": track.stations,
@@ -77,14 +73,16 @@ def _track_detail(sources: Sources, examined: Examined) -> Row:
         "moves": [move._asdict() for move in findings.moves],
         "warnings": warning_groups(sources.warnings.of(*name), words),
         "candidates": sources.candidates.of(*name, columns=["ts", "window_start_s", "capacity"]),
-        "methods": [
-            method | {"note": words.translate(method["note"])}
-            for method in sources.methods.of(*name, columns=["method", "capacity", "seconds", "note"])
-        ],
+        "methods": [method | {"note": words.translate(method["note"])} for method in methods],
+        "methodsAreStale": _is_stale(methods, track),
         "convergence": sources.convergence.of(*name, columns=["method", "evaluations", "capacity"]),
         "sensitivity": [what_if | {"description": words.what_if(what_if)} for what_if in what_ifs],
-        "sensitivityIsStale": bool(what_ifs) and what_ifs[0]["track_hash"] != track_hash(track),
+        "sensitivityIsStale": _is_stale(what_ifs, track),
     }
+
+
+def _is_stale(rows: Sequence[dict[str, Any]], track: Track) -> bool:
+    return bool(rows) and rows[0]["track_hash"] not in (None, track_hash(track))
 
 
 def _idle(track: Track, runs: Sequence[Run], window: Window | None) -> list[list[int]]:

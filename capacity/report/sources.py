@@ -22,6 +22,7 @@ log = logging.getLogger("capacity")
 Row = dict[str, Any]
 
 _EXTRA_SCHEMAS = COMPARISON_SCHEMAS | {"sensitivity": sensitivity.SCHEMA}
+_OPTIONAL_COLUMNS = set(COMPARISON_SCHEMAS["methods"].names) - {"section", "direction", "method", "capacity"}
 
 
 class Rows:
@@ -103,6 +104,8 @@ def read_extra(folder: Path | None, name: str) -> pd.DataFrame:
     if path := next((path for path in paths if path.is_file()), None):
         try:
             table = read_parquet(path) if path.suffix == ".parquet" else read_csv(path, schema)
+            for absent in _OPTIONAL_COLUMNS.intersection(schema.names).difference(table.column_names):
+                table = table.append_column(absent, pa.nulls(len(table)))
             return table.select(schema.names).cast(schema).to_pandas().replace([float("inf"), -float("inf")], None)
         except (OSError, KeyError, ValueError, pa.ArrowException) as error:
             log.warning("%s cannot be read (%s), and is left out. Run the command that made it again.", path, error)

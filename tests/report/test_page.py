@@ -35,7 +35,7 @@ def report(tmp_path_factory):
     folder, result = tmp_path_factory.mktemp("report"), network_result()
     track = {"section": "Main", "direction": "down"}
     methods = {"method": ["parallel", "by_guess"], "capacity": [188, None], "seconds": 0.5, "note": ["", MARKUP]}
-    write_csv(pd.DataFrame(track | methods), folder / "methods.csv")
+    write_csv(pd.DataFrame(track | methods | {"track_hash": "of other trains"}), folder / "methods.csv")
     curve = {"method": "simple_rotor", "evaluations": [1, 40, 900], "capacity": [5, 7, 8]}
     write_csv(pd.DataFrame(track | curve), folder / "convergence.csv")
     experiment = Experiment(result.track("Main", "down"), seeds=2)
@@ -174,6 +174,7 @@ def test_search_finds_a_train_and_marks_its_estimated_times(visit, report):
 def test_methods_and_sensitivity_show_where_they_were_run(visit, report):
     page = visit(report, "Main")
     expect(page.locator("#methods tbody tr")).to_contain_text(["This audit", "Parallel capacity188", "by guess"])
+    expect(page.locator("#methods .caution")).to_contain_text("Run capacity compare again")
     expect(page.locator("#methods .keys")).to_have_text("Simple Rotor")
     best = page.locator("#sensitivity tbody tr").first.locator("td")
     expect(best).to_have_text(["Window of 90 min, not 120", "", "+5", "13–14", "Gain"])

@@ -25,7 +25,7 @@ def shape_fault(track: Track, run: Run) -> str | None:
         return "has times that are not whole seconds"
     if any(later < earlier for earlier, later in pairwise(times)):
         return "has times that go backwards"
-    if not 0 <= run.departure[0] < DAY:
+    if run.departure[0] < 0 or (run.departure[0] >= DAY and not run.visit):
         return "does not start within the first day"
     if times[0] != times[1] or times[-2] != times[-1]:
         return "has two different times at a station where it joins or leaves the track"

@@ -19,8 +19,9 @@ def _widened(argument: types.Type) -> types.Type:
 
 def _compile(function: Function, **options: Any) -> Function:
     # Kernels allocate nothing, so they can do without numba's reference counts on every array they pass on.
-    compiled = numba.jit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if not numba.config.DISABLE_JIT:
+    options |= {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.jit(**options)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is, for debugging
         # Left alone, numba compiles a kernel again for each constant and integer width that it is called with.
         resolve = compiled.get_call_template
         compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widened, arguments)), keywords)

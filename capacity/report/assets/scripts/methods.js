@@ -63,5 +63,9 @@ function convergenceChart(points) {
 export function methodsOf(track) {
   if (track.methods.length === 0) return remark(say("methods.none"));
   const points = track.convergence.filter((point) => point.capacity !== null);
-  return [methodTable(track), points.length > 0 && convergenceChart(points)];
+  return [
+    track.methodsAreStale && html("p", { class: "caution" }, say("methods.stale")),
+    methodTable(track),
+    points.length > 0 && convergenceChart(points),
+  ];
 }

@@ -1,0 +1,41 @@
+# Each target sets up what it needs in .venv. Override like this: make audit STUDY=my/study.toml OUT=results
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+STUDY ?= conf/example/study.toml
+OUT ?= out
+
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+
+.PHONY: audit test lint pins clean
+
+audit: .venv/installed
+	$(BIN)/capacity audit "$(STUDY)" --out "$(OUT)"
+
+# The kernels are compiled once, before the test processes would each compile them.
+test: lint
+	$(BIN)/python -c "from capacity.compare.methods import warm_up_methods; warm_up_methods()"
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	touch $@
+
+# After a change to the dependencies in pyproject.toml. Needs uv.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) --output-file requirements.txt
+	$(PIN) --extra dev --constraint requirements.txt | grep -vxFf requirements.txt > requirements-dev.txt
+
+clean:
+	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache dist
