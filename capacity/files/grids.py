@@ -18,8 +18,9 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
 from capacity.errors import InputError
-from capacity.files.limits import check_bytes, check_calls
+from capacity.files.limits import check_bytes, check_calls, check_extent
 from capacity.files.spelling import trim
+from capacity.files.workbooks import screened
 
 HEAD_ROWS = 60
 ZIP, OLD_EXCEL, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
@@ -63,7 +64,7 @@ def binary_grids(data: bytes, file: Path) -> list[Grid] | None:
     if data.startswith(PARQUET):
         return [_parquet_grid(data, file)]
     if data.startswith(ZIP):
-        open_zip(data, file)
+        data = screened(open_zip(data, file), file) or data
     return list(_workbook_grids(data, file)) if data.startswith((ZIP, OLD_EXCEL)) else None
 
 
@@ -126,7 +127,10 @@ def _workbook_grids(data: bytes, file: Path) -> Iterator[Grid]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = workbook.get_sheet_by_name(name)
+            if data.startswith(OLD_EXCEL):
+                check_extent(sheet.total_height + 1, sheet.total_width + 1, len(data), file)
+            rows = sheet.to_python(skip_empty_area=False)
             columns = (pd.Series([cell_text(cell) for cell in column]) for column in zip(*rows, strict=True))
             yield _grid(file, name, columns)
     except CalamineError as error:

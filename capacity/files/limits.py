@@ -7,6 +7,9 @@ from capacity.errors import InputError
 MAX_CALLS = 20_000_000
 MAX_BYTES = 4 * 2**30
 MAX_STATIONS = 500
+MAX_EMPTY_CELLS = 10_000_000
+
+_LEAST_BYTES_A_CELL = 4
 
 
 def check_calls(count: int, file: Path | None) -> None:
@@ -27,3 +30,10 @@ def check_bytes(size: int, file: Path) -> None:
             "Keep only the trains that the study needs.",
             file,
         )
+
+
+def check_extent(rows: int, columns: int, size: int, file: Path) -> None:
+    """Refuse a sheet of `size` bytes that is nearly all empty: each cell up to its last value takes memory."""
+    if rows * columns > MAX_EMPTY_CELLS + size // _LEAST_BYTES_A_CELL:
+        problem = f"a sheet has values as far as row {rows:,} and column {columns:,}, and is nearly all empty"
+        raise InputError(problem, "Delete the stray values outside the table: Ctrl+End goes to the last.", file)

@@ -61,7 +61,7 @@ def _read_grids(grids: list[Grid], file: Path) -> Timetable:
         if sheet := _read_grid(grid):
             sheets.append(sheet)
             notices += sheet.notices
-        elif any(map(any, grid.rows(HEAD_ROWS))):
+        elif (grid.cells != "").any(axis=None):
             notices.append(Notice("sheet_ignored", f"{file.name}: {grid.part} holds no timetable, and is ignored."))
     if not sheets:
         problem = "it is in no known timetable format" if notices else "the file is empty"
