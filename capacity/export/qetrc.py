@@ -9,8 +9,8 @@ from typing import Any
 from capacity.export.timetable import SectionTimetable, on_the_clock
 from capacity.model import Run, Track, Window
 from capacity.report.palette import LAYER_STYLES
-from capacity.report.words import clock
 from capacity.study import seconds
+from capacity.timetable.clock import format_hours, format_minute
 
 Node = dict[str, Any]
 
@@ -67,7 +67,7 @@ def _window_nodes(track: Track, window: Window) -> Iterator[Node]:
     for block, start in zip(_blocks(track), window.starts, strict=True):
         begin, end = -(-start // 60), (start + window.length) // 60
         if begin < end:
-            yield block | {"begin": clock(begin * 60), "end": clock(end * 60)}
+            yield block | {"begin": format_minute(begin * 60), "end": format_minute(end * 60)}
 
 
 def _windows(nodes: list[Node]) -> Node:
@@ -88,11 +88,7 @@ def _train(track: Track, run: Run) -> Node:
         "autoItem": True,
         "UI": {"Color": style.colour, "LineWidth": style.width},
         "timetable": [
-            {"zhanming": name, "ddsj": _time(arrival), "cfsj": _time(departure), "business": stops}
+            {"zhanming": name, "ddsj": format_hours(arrival), "cfsj": format_hours(departure), "business": stops}
             for name, arrival, departure, stops in calls
         ],
     }
-
-
-def _time(time: int) -> str:
-    return f"{time // 3600:02}:{time // 60 % 60:02}:{time % 60:02}"

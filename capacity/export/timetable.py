@@ -27,7 +27,7 @@ def section_timetable(result: Result, section: str) -> SectionTimetable:
     tracks = [
         (result.track(section, way), result.solution(section, way)) for way in _solved_directions(result, section)
     ]
-    taken = {run.train for _, solution in tracks for run in solution.runs if run.layer != "base"}
+    taken = {run.train.upper() for _, solution in tracks for run in solution.runs if run.layer != "base"}
     seen: set[str] = set()
     renumbered = [
         (track, replace(solution, runs=tuple(_renumbered(track, solution.runs, taken, seen))))
@@ -56,13 +56,16 @@ def _solved_directions(result: Result, section: str) -> list[Direction]:
 
 
 def _renumbered(track: Track, runs: Sequence[Run], taken: set[str], seen: set[str]) -> Iterator[Run]:
-    """A train that is on the section twice, either way, is `K123` and then `K123(2)`: these formats know one path."""
+    """A train that is on the section twice, either way, is `K123` and then `K123(2)`: these formats know one path.
+
+    Their readers take no account of letter case, so `taken` and `seen` are in upper case.
+    """
     base_numbers = map(str, count(_FIRST_BASE_NUMBER[track.direction], 2))
     for run in sorted(runs, key=lambda run: (run.departure[0], run.train)):
         number = run.train
-        if run.layer == "base" or number in seen:
+        if run.layer == "base" or number.upper() in seen:
             offers = base_numbers if run.layer == "base" else (f"{run.train}({visit})" for visit in count(2))
-            number = next(offer for offer in offers if offer not in taken)
-        taken.add(number)
-        seen.add(number)
+            number = next(offer for offer in offers if offer.upper() not in taken)
+        taken.add(number.upper())
+        seen.add(number.upper())
         yield replace(run, train=number)

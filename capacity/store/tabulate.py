@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from capacity.model import DAY, DIRECTIONS, LAYERS, Notice, Run, Solution, Track, TrackResult, count_trains
+from capacity.model import DIRECTIONS, LAYERS, Notice, Run, Solution, Track, TrackResult, count_trains
 from capacity.network import Network, Skipped
 from capacity.store.record import describe_run
 from capacity.store.result import SOLVED, Result, TrackName
 from capacity.store.schemas import SCHEMAS
 from capacity.store.tables import to_frame
 from capacity.study import Study
+from capacity.timetable.clock import format_minute
 
 Outcome = TrackResult | str  # text is the cause of a failure
 Row = dict[str, Any]
@@ -66,7 +67,7 @@ def timetable_figures(track: Track, solution: Solution) -> Row:
         **{layer: count_trains(solution.runs, layer) for layer in LAYERS},
         "published": track.published,
         "spare": solution.capacity - track.published,
-        "window_start": _clock(window.starts[0]) if window else "",
+        "window_start": format_minute(window.starts[0]) if window else "",
         "window_minutes": window.length / 60 if window else 0,
         "base_journey_minutes": round(fmean(journeys) / 60, 2) if journeys else None,
         "moved": count_trains(run for run in solution.runs if run.layer != "base" and _times(run) not in published),
@@ -174,7 +175,3 @@ def _named(track: Track | Skipped) -> Row:
 
 def _times(run: Run) -> tuple[Any, ...]:
     return run.train, run.first, run.arrival, run.departure, run.stops
-
-
-def _clock(time_s: int) -> str:
-    return "{:02}:{:02}".format(*divmod(time_s % DAY // 60, 60))

@@ -74,4 +74,14 @@ def has_day_fractions(texts: Iterable[str]) -> bool:
 
 def format_time(seconds: int) -> str:
     """A time of day as HH:MM:SS."""
-    return f"{seconds % DAY // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return format_hours(seconds % DAY)
+
+
+def format_minute(seconds: int) -> str:
+    """A time of day as HH:MM."""
+    return format_time(seconds)[:-3]
+
+
+def format_hours(seconds: int) -> str:
+    """HH:MM:SS, with hours that run on past 24."""
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

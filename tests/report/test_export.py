@@ -101,6 +101,14 @@ def test_a_number_is_never_given_to_two_paths():
     assert numbers == [["10001", "10001(2)", "10003"], ["10001(3)"]]
 
 
+@pytest.mark.parametrize("form", ["bureau", "qetrc"])
+def test_unconnected_visits_and_numbers_that_differ_in_case_only_read_back(form, tmp_path):
+    visits = [replace(make_run("K1", "fixed", [start, start + 10]), visit=n) for n, start in enumerate((0, 500))]
+    result = result_with([*visits, make_run("k1", "fixed", [600, 610])], [make_run("K1", "fixed", [200, 210])])
+    network = assert_read_back(result, form, tmp_path)
+    assert [[run.train for run in track.runs] for track in network.tracks] == [["K1", "K1(2)", "k1(3)"], ["K1(4)"]]
+
+
 def test_the_bureau_layout_is_spelled_as_the_bureau_spells_it(tmp_path):
     run = make_run("G582/3", "fixed", [(694, 694), 699, (728 + 2 / 3, 735), (753.25, 753.25)])
     [file] = export_section(result_with([run], [replace(run, train="G584")]), "Main", tmp_path, ["bureau"])

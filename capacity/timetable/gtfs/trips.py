@@ -12,7 +12,7 @@ from capacity.files.limits import check_calls
 from capacity.files.spelling import quoted
 from capacity.model import DAY, Notice
 from capacity.timetable.calls import STOPS, Timetable, make_calls, spans, train_name, without_times
-from capacity.timetable.clock import TIME_REMEDY, parse_time
+from capacity.timetable.clock import TIME_REMEDY, format_hours, parse_time
 from capacity.timetable.days import LONGEST_STEP_BACK
 from capacity.timetable.gtfs.calendars import Calendars
 from capacity.timetable.gtfs.feed import Feed
@@ -130,7 +130,7 @@ def _departures(feed: Feed, trips: pd.DataFrame) -> pd.DataFrame:
 
 def _start_label(start: int) -> str:
     """What tells one departure of a pattern from the next. Hours run on past 24, so that labels never repeat."""
-    return f" {start // 3600:02}:{start // 60 % 60:02}" + (f":{start % 60:02}" if start % 60 else "")
+    return " " + format_hours(start).removesuffix(":00")
 
 
 def _busiest_day(calendars: Calendars, departures: pd.DataFrame) -> int:
