@@ -13,6 +13,7 @@ from capacity.rotor.layout import base_offsets, sort_into_layers, window_offsets
 from capacity.study import Settings, seconds
 
 _SHORTEST_STOP = _SHORTEST_RUNNING = 60
+_LONGEST_STOP = DAY - 1
 _HAPPENINGS = ("arrive", "pass", "depart")
 _KINDS = ("freight", "passenger")
 _TRACKED = ("depart_depart", "depart_pass", "pass_pass", "pass_arrive", "arrive_arrive")
@@ -59,13 +60,13 @@ def _loosen(rules: Array, settings: Settings) -> None:
     running[:] = np.maximum(pure, np.minimum(running, _SHORTEST_RUNNING))
     kept = stops[1:-1] & settings.flexible.keep_stops
     midway["min_wait"][~kept] = _SHORTEST_STOP
-    midway["max_wait"] = np.maximum(midway["min_wait"], DAY - 1)
+    midway["max_wait"] = _LONGEST_STOP
     midway["may_stop"], midway["may_pass"] = True, ~kept
 
 
 def _base_rules(track: Track) -> Array:
     rules = np.zeros(len(track.stations), arrays.RULE)
-    max_wait = seconds(track.settings.base.max_wait)
+    max_wait = min(seconds(track.settings.base.max_wait), _LONGEST_STOP)
     rules["running"][:-1] = track.ruler
     rules["min_wait"], rules["max_wait"] = _SHORTEST_STOP, max_wait
     rules["may_pass"][1:-1] = True

@@ -18,9 +18,10 @@ def sort_into_layers(track: Track) -> tuple[list[Run], list[Run]]:
     visits = Counter(run.train for run in track.runs)
 
     def can_move(run: Run) -> bool:
-        # Moving one visit of a train would tear it from its others.
         limit = 0 if run.layer == "fixed" else getattr(track.settings, run.layer).max_shift
-        return seconds(limit) > 0 and visits[run.train] == 1
+        longest_stop = max(leaves - comes for comes, leaves in zip(run.arrival, run.departure, strict=True))
+        # Moving one visit would tear it from the others, and a train that stands for a day meets tomorrow's.
+        return seconds(limit) > 0 and visits[run.train] == 1 and longest_stop < DAY
 
     kept = [run for run in track.runs if run.layer != "base"]
     movable = sorted(filter(can_move, kept), key=lambda run: run.layer)

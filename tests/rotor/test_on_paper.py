@@ -165,3 +165,10 @@ def test_capacity_below_the_published_count_is_explained():
 def test_base_trains_never_take_a_published_trains_name():
     names = [run.train for run in solve([10], [make_run("B001", "fixed", [0, 10])]).solution.runs]
     assert len(set(names)) == len(names) == 24
+
+
+def test_a_train_that_stands_for_over_a_day_stays_and_takes_a_track_for_each_day():
+    """From 00:10 to 10:10 yesterday's train and today's fill the station. Base trains pass from 11:10 to 23:10."""
+    parked = make_run("P", "flexible", [(0, 0), (10, 2050), (2060, 2060)])
+    result = solve([10, 10], [parked])
+    assert (run_of(result, "P"), len(base_runs(result))) == (parked, 13)
