@@ -145,6 +145,9 @@ class Columns:
             missing = [name for name in self.required if name not in positions]
             problem = f"the header has no column {quoted(missing)}; it has {quoted(filter(None, header)) or 'none'}"
             raise grid.error(problem, f"The header needs {', '.join(self.required)}.", f"row {row}")
+        unused = [heading for position, heading in enumerate(header) if position not in positions.values()]
+        if self.count_required(unused) == len(self.required):
+            raise grid.second_table(f"row {row}")
         body = grid.cells.iloc[row:]
         cells = pd.DataFrame({name: body[position] for name, position in positions.items()})
         repeats = np.logical_and.reduce([cells[name] == header[positions[name]] for name in self.required])

@@ -51,6 +51,10 @@ class Grid:
         """An error at a place in this grid."""
         return InputError(problem, remedy, self.file, ", ".join(filter(None, (self.part, *places))))
 
+    def second_table(self, place: str) -> InputError:
+        """The error for a table beside the first, which would otherwise be lost or misread."""
+        return self.error("a second table stands beside the first", "Move it below the first.", place)
+
 
 def recode(column: pd.Series, convert: Callable[[Any], str]) -> pd.Series:
     """A categorical column of text, converting each different value once. Missing values become empty."""

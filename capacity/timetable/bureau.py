@@ -10,10 +10,11 @@ import numpy as np
 from capacity.files.grids import HEAD_ROWS, Grid
 from capacity.files.limits import check_calls
 from capacity.files.spelling import name_key
-from capacity.model import DAY, Notice
+from capacity.model import DAY
 from capacity.timetable.calls import NOT_STATED, PASSES, STOPS, Call, Timetable, calls_from, train_name, without_times
 from capacity.timetable.clock import is_clock, is_pass_mark, parse_time
 from capacity.timetable.days import LONGEST_STEP_BACK
+from capacity.timetable.rows import times_in_title
 
 _CORNER = re.compile(r"(?:(?:车站|車站|站名|车次|車次|时刻|時刻|stations?|trains?)[\\/|,、]*)+")
 _NOT_A_STATION = re.compile(r"(始[发發]|[终終]到)站?|(列[车車])?(种类|種類|等级|等級)|[备備][注註]|origin|destination")
@@ -49,10 +50,12 @@ def read_bureau(grid: Grid) -> Timetable:
     """The calls on one sheet, which may hold several tables, one below another."""
     rows = [*grid.rows(), [""] * grid.cells.shape[1]]
     calls: list[Call] = []
-    notices: list[Notice] = []
-    for header, following in pairwise([*_headers(rows), range(len(rows), len(rows))]):
+    headers = _headers(rows)
+    notices = list(times_in_title(grid, headers[0].start))
+    for header, following in pairwise([*headers, range(len(rows), len(rows))]):
         corner = _first_filled(rows[header.start : following.start])
         stations = list(_station_rows(grid, rows, range(header.stop, following.start), corner))
+        other_stations = False  # the station column may be repeated, but trains are read by the first one
         for column in range(corner + 1, len(rows[0])):
             name = _train_number(*(rows[row][column] for row in header))
             listed = [
@@ -60,9 +63,13 @@ def read_bureau(grid: Grid) -> Timetable:
                 for top in stations
                 if rows[top][column] or rows[top + 1][column]
             ]
-            if listed and not _CORNER.fullmatch(name_key(name)):
+            if listed and _CORNER.fullmatch(name_key(name)):
+                other_stations = any(name_key(call.first.text) not in ("", name_key(call.station)) for call in listed)
+            elif listed and other_stations:
+                raise grid.second_table(f"column {_column_letters(column)}")
+            elif listed:
                 calls += _read_train(grid, listed, name, column, len(calls))
-            elif name and not listed:
+            elif name:
                 notices.append(without_times(name, grid.file.name))
         check_calls(len(calls), grid.file)
     return Timetable(calls_from(calls), tuple(notices))

@@ -1,6 +1,7 @@
 """Timetables with one row a call, with a header or, as qETRC exports them, without."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from capacity.files.grids import HEAD_ROWS, Grid
 from capacity.files.limits import check_calls
 from capacity.files.spelling import name_key
 from capacity.model import LAYERS, Notice
-from capacity.timetable.calls import NOT_STATED, PASSES, STOPS, Timetable, group_starts, make_calls, train_name
+from capacity.timetable.calls import NOT_STATED, PASSES, STOPS, Timetable, group_starts, make_calls, place, train_name
 from capacity.timetable.clock import TIME_REMEDY, has_day_fractions, is_clock, is_pass_mark, parse_time
 
 COLUMNS = Columns(
@@ -60,13 +61,26 @@ def _is_call(row: Sequence[str]) -> bool:
 
 def read_headless(grid: Grid) -> Timetable:
     """The calls in a grid with no header. Columns after the fourth are notes."""
+    for number, row in enumerate(grid.rows(HEAD_ROWS), 1):
+        if any(_is_call(row[start : start + 4]) and is_clock(row[start + 3]) for start in range(4, len(row))):
+            raise grid.second_table(f"row {number}")
     cells = grid.cells.iloc[:, :4].set_axis(list(COLUMNS.required), axis=1)
     return _read(Table(grid, cells[(cells != "").any(axis=1)]))
 
 
 def read_rows(grid: Grid) -> Timetable:
     """The calls in a grid with a header."""
-    return _read(COLUMNS.read(grid))
+    table = COLUMNS.read(grid)
+    _, header_row = COLUMNS.best_header(grid)
+    return _read(replace(table, notices=(*table.notices, *times_in_title(grid, header_row - 1))))
+
+
+def times_in_title(grid: Grid, title_rows: int) -> Iterator[Notice]:
+    """Times above a table's header may be trains, and are not read."""
+    for number, row in enumerate(grid.rows(title_rows), 1):
+        if any(map(is_clock, row)):
+            where = f"{grid.file.name}, {place(grid.part, number)}"
+            yield Notice("row_set_aside", f"{where}: the row has a time but is above the header, and was set aside.")
 
 
 def _read(table: Table) -> Timetable:

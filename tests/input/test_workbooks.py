@@ -59,3 +59,33 @@ def test_an_error_beside_the_table_does_no_harm(tmp_path):
 def test_a_sheet_that_begins_far_down_is_not_passed_over_in_silence(tmp_path):
     timetable = read_timetable(write(tmp_path / "t.xlsx", xlsx(calls=ROWS, more=[[]] * 70 + ROWS)))
     assert 'sheet "more"' in messages(timetable, "sheet_ignored")[0]
+
+
+CALLS = [["K3", "C", "9:00", "9:00"], ["K3", "D", "9:10", "9:10"]]
+BUREAU = [["车次", "K1"], ["", ""], ["A", ""], ["", "8:00"], ["B", "10"], ["", "--"]]
+OTHER_BUREAU = [["车次", "K3"], ["", ""], ["C", ""], ["", "9:00"], ["D", "10"], ["", "--"]]
+
+
+def side_by_side(folder, left, right):
+    return write(folder / "t.xlsx", xlsx(calls=[[*one, "", *other] for one, other in zip(left, right, strict=True)]))
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [(ROWS, [["车次", "站名", "到点", "开点"], *CALLS]), (ROWS[1:], CALLS), (BUREAU, OTHER_BUREAU)],
+    ids=["rows", "no header", "bureau"],
+)
+def test_a_second_table_beside_the_first_is_refused(tmp_path, left, right):
+    assert "a second table stands beside the first" in refusal(read_timetable, side_by_side(tmp_path, left, right))
+
+
+def test_the_bureaus_station_column_may_be_repeated(tmp_path):
+    right = [[station, cell] for (station, _), (_, cell) in zip(BUREAU, OTHER_BUREAU, strict=True)]
+    calls = calls_in(side_by_side(tmp_path, BUREAU, right))
+    assert [call[:2] for call in calls] == [("K1", "A"), ("K1", "B"), ("K3", "A"), ("K3", "B")]
+
+
+@pytest.mark.parametrize("below", [ROWS, BUREAU], ids=["rows", "bureau"])
+def test_times_above_the_header_are_not_dropped_in_silence(tmp_path, below):
+    timetable = read_timetable(write(tmp_path / "t.xlsx", xlsx(calls=[CALLS[0], *below])))
+    assert "row 1: the row has a time but is above the header" in messages(timetable, "row_set_aside")[0]
