@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Literal
 
+from capacity.errors import InputError
 from capacity.export.bureau import write_bureau
 from capacity.export.qetrc import write_qetrc
 from capacity.export.timetable import SectionTimetable, section_timetable
@@ -24,6 +25,8 @@ FORMATS = tuple(_WRITERS)
 def export_section(result: Result, section: str, folder: Path | str, formats: Iterable[Format] = FORMATS) -> list[Path]:
     """Write both directions of a section into `folder`, a file for each format, and return the files."""
     timetable = section_timetable(result, section)
+    if Path(folder).is_file():
+        raise InputError("this is a file, not a folder", "Export into a folder.", Path(folder))
     Path(folder).mkdir(parents=True, exist_ok=True)
     written = []
     for name in formats:

@@ -140,6 +140,12 @@ def test_a_section_with_no_timetable_is_refused(section, message, tmp_path):
         export_section(network_result(), section, tmp_path)
 
 
+def test_a_file_is_refused_as_the_folder(tmp_path):
+    (tmp_path / "notes").touch()
+    with pytest.raises(CapacityError, match="notes: this is a file, not a folder"):
+        export_section(network_result(), "Main", tmp_path / "notes")
+
+
 def test_the_command_writes_both_formats_and_says_what_is_left_out(tmp_path):
     publish(network_result(), tmp_path, report=False)
     command = [sys.executable, "-m", "flows", "export", tmp_path, "--section", "Broken"]
