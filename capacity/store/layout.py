@@ -7,6 +7,7 @@ capacity.csv, run.json, ...   links to .capacity/current/NAME
 .capacity/inputs/             the input files as Parquet
 """
 
+import filecmp
 from pathlib import Path
 
 from capacity.errors import InputError
@@ -32,6 +33,14 @@ def current_generation(folder: Path) -> Path | None:
     if pointer.is_file():  # a file system without links
         pointer = folder / RESULTS / Path(pointer.read_text(encoding="utf-8", errors="replace")).name
     return pointer.resolve() if pointer.is_dir() else None
+
+
+def is_published(file: Path) -> bool:
+    """Whether a file is part of the current result in its folder, as it was written."""
+    generation = current_generation(file.parent)
+    if generation is None or not (file.is_file() and (generation / file.name).is_file()):
+        return False
+    return filecmp.cmp(file, generation / file.name)
 
 
 def result_folder(folder: Path) -> Path:

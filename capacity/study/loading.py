@@ -146,9 +146,11 @@ class _StudyFile:
 
 
 def _expand(pattern: str, folder: Path) -> list[str]:
-    """A glob's matches, without the lock files that Excel keeps beside an open workbook."""
+    """A glob's matches, without an audit's results and the lock files that Excel keeps beside an open workbook."""
+    from capacity.store.layout import is_published  # late, because the store is built on this package
+
     matches = (folder / name for name in glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
-    return sorted(str(match) for match in matches if not match.name.startswith("~$"))
+    return sorted(str(match) for match in matches if not match.name.startswith("~$") and not is_published(match))
 
 
 def _keys_of(model: type[BaseModel] | None) -> list[str]:

@@ -84,6 +84,14 @@ def test_bad_input_stops_before_any_server_and_loses_nothing(
     assert (tables(audited), read_run(audited)) == before
 
 
+def test_a_glob_does_not_take_in_the_results_in_the_studys_own_folder(study, cluster):
+    study.write_text(study.read_text().replace("timetable.csv", "*.csv"))
+    for _ in range(2):
+        capacity("audit", study, "--out", study.parent, "--direct", "--no-report", "--scheduler", cluster.address)
+    assert counts(study.parent) == (0, 6, 0)
+    assert capacity("check", study, study.parent).stdout.endswith(" 0 broken rules\n")
+
+
 def test_an_input_is_never_replaced_by_a_result(study):
     shutil.copy(study.with_name("timetable.csv"), study.with_name("trains.csv"))
     study.write_text(study.read_text().replace("timetable.csv", "trains.csv"))
