@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from capacity.solve import warm_up
-from tests.flows.processes import DaskCluster, Faults, capacity
+from tests.flows.processes import DaskCluster, Faults, run
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +35,8 @@ def reference(tmp_path_factory, write_small_study):
     """The small study's result from one local worker."""
     warm_up()
     folder = tmp_path_factory.mktemp("reference")
-    capacity("audit", write_small_study(folder), "--out", folder / "out", "--direct", "--workers", 1, "--no-report")
+    options = ["--out", folder / "out", "--direct", "--workers", 1, "--no-report"]
+    run("capacity", "audit", write_small_study(folder), *options)
     return folder / "out"
 
 

@@ -1,6 +1,7 @@
 """Real processes on loopback: the command, Dask and Prefect."""
 
 import json
+import multiprocessing
 import os
 import socket
 import subprocess
@@ -15,6 +16,9 @@ import psutil
 
 PATIENCE_S = 300  # only a failing test waits this long
 REPOSITORY = Path(__file__).resolve().parents[2]
+
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(["tests.flows.preloaded"])
 
 
 def wait_until(condition, *needed):
@@ -89,14 +93,35 @@ class Program:
 def run(name, *arguments, status=0, **options):
     """Run a command to its end, and require its exit status and no traceback."""
     with Program(name, *arguments, **options) as program:
-        done = program.finish()
+        return _ended_well(program.finish(), status)
+
+
+def _ended_well(done, status):
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
 
-def capacity(*arguments, **options):
-    return run("capacity", *arguments, **options)
+def capacity(*arguments, status=0, **options):
+    """Run the command. Imports are most of a short run, so it starts afresh only if `options` need it to."""
+    if options:
+        return run("capacity", *arguments, status=status, **options)
+    with tempfile.TemporaryDirectory() as folder:
+        logs = [Path(folder, stream) for stream in ("stdout", "stderr")]
+        process = _FORKS.Process(target=_run_preloaded, args=(list(map(str, arguments)), logs))
+        process.start()
+        try:
+            process.join(PATIENCE_S)
+        finally:
+            process.kill()
+        done = subprocess.CompletedProcess(arguments, process.exitcode, *(log.read_text() for log in logs))
+    return _ended_well(done, status)
+
+
+def _run_preloaded(arguments, logs):
+    from tests.flows.preloaded import run_command  # not in pytest's own process, whose logging it would change
+
+    run_command(arguments, logs)
 
 
 @contextmanager
