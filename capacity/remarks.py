@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from capacity.analysis.checker import Violation
-from capacity.model import Notice, Solution, Track
+from capacity.model import Notice, Solution, Track, count_trains
 from capacity.study import seconds
 
 
@@ -44,6 +44,9 @@ def describe(track: Track, solution: Solution, ceiling: int, short_window: bool)
     if short_window and solution.window:
         found, asked = solution.window.length / 60, track.settings.window.minutes
         remarks.append(f"the trains that must run leave room for a window of {found:g} of the {asked:g} minutes asked")
+    if not count_trains(solution.runs, "base"):
+        hint = solution.window and track.settings.window.stagger != "base"
+        remarks.append("no base train fits" + (', which window.stagger = "base" may change' if hint else ""))
     if solution.capacity < track.published:
         causes = "the headways, ruler or station tracks are stricter than practice"
         if solution.window and solution.window.length:

@@ -172,3 +172,11 @@ def test_a_train_that_stands_for_over_a_day_stays_and_takes_a_track_for_each_day
     parked = make_run("P", "flexible", [(0, 0), (10, 2050), (2060, 2060)])
     result = solve([10, 10], [parked])
     assert (run_of(result, "P"), len(base_runs(result))) == (parked, 13)
+
+
+def test_a_window_that_bars_every_base_train_is_pointed_out():
+    """A rectangle leaves 22 hours for a journey of 23, while a V window moves along with the train."""
+    barred = solve([60] * 23, window={"minutes": 120, "stagger": 0})
+    assert barred.capacity == 0
+    assert 'no base train fits, which window.stagger = "base" may change' in barred.note
+    assert solve([60] * 23, window={"minutes": 120, "stagger": "base"}).capacity == 22
