@@ -4,7 +4,9 @@ STUDY ?= conf/example/study.toml
 OUT ?= out
 
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+# uv is several times quicker, but does not read pip's settings for mirrors and certificates.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) || $(PIP) $(1)
 
 .PHONY: audit test lint pins clean
 
@@ -23,17 +25,17 @@ lint: .venv/installed-dev
 
 .venv/installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --requirement requirements.txt
-	$(INSTALL) --editable .
+	$(PIP) uv==0.13.15
+	$(call install,--requirement requirements.txt --editable .)
 	touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
-	$(INSTALL) --requirement requirements-dev.txt
+	$(call install,--requirement requirements-dev.txt)
 	touch $@
 
-# After a change to the dependencies in pyproject.toml. Needs uv.
-PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
-pins:
+# After a change to the dependencies in pyproject.toml.
+PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins: .venv/installed
 	$(PIN) --output-file requirements.txt
 	$(PIN) --extra dev --constraint requirements.txt | grep -vxFf requirements.txt > requirements-dev.txt
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from capacity.model import DAY, Direction, Layer, Run, Solution, Track, count_trains
 from capacity.report.bottleneck import Bottleneck, find_bottleneck
-from capacity.report.words import Words, clock
+from capacity.report.words import Words
+from capacity.timetable.clock import format_minute
 
 
 class Wait(NamedTuple):
@@ -66,7 +67,7 @@ def _verdict(solution: Solution, bottleneck: Bottleneck, block: str, words: Word
     where = words("binds.block" if room > base else "binds.block_alone", block=block, count=room, base=base)
     if (peak := bottleneck.peak) is None:
         return where
-    hours = {"start": clock(peak.start), "end": clock(peak.start + peak.length)}
+    hours = {"start": format_minute(peak.start), "end": format_minute(peak.start + peak.length)}
     phrase = "binds.hours" if peak.base else "binds.hours_no_freight"
     return words.sentences(where, words(phrase, count=peak.others, base=peak.base, **hours))
 

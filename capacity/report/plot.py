@@ -11,8 +11,9 @@ from capacity.errors import CapacityError
 from capacity.model import DAY, Direction, Run, Track, Window, count_trains
 from capacity.report.palette import INK, LAYER_STYLES
 from capacity.report.sources import words_of
-from capacity.report.words import Words, clock
+from capacity.report.words import Words
 from capacity.store.result import Result
+from capacity.timetable.clock import format_minute
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,7 +81,9 @@ def _draw_axes(ax: "Axes", track: Track, hours: tuple[float, float]) -> None:
     ax.set_ylim(km[-1], km[0])
     step = next(step for step in (1 / 12, 1 / 6, 0.5, 1, 2, 4) if (hours[1] - hours[0]) / step <= 14)
     ax.xaxis.set_major_locator(MultipleLocator(step))
-    ax.xaxis.set_major_formatter(lambda hour, _: "24:00" if hour == hours[1] == 24 else clock(round(hour * _HOUR)))
+    ax.xaxis.set_major_formatter(
+        lambda hour, _: "24:00" if hour == hours[1] == 24 else format_minute(round(hour * _HOUR))
+    )
     _name_stations(ax, track.stations[top_down], km)
     ax.grid(axis="x", color=INK["grid"], linewidth=0.7)
     ax.set_axisbelow(True)

@@ -46,8 +46,3 @@ class Words:
 def words_in(language: str) -> Words:
     """The word list of a language, read once."""
     return Words(language)
-
-
-def clock(time_s: int) -> str:
-    """A time of day as HH:MM."""
-    return f"{time_s // 3600 % 24:02}:{time_s // 60 % 60:02}"

@@ -17,7 +17,6 @@ def check(study: options.StudyArgument, folder: options.ResultArgument) -> None:
     loaded = load_study(study)
 
     from capacity.ingest import read_network
-
     from capacity.store.layout import result_folder
     from capacity.store.result import read_run
     from capacity.store.verify import verify
