@@ -8,15 +8,19 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 # uv is several times quicker, but does not read pip's settings for mirrors and certificates.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --no-deps $(1) || $(PIP) $(1)
 
-.PHONY: audit test lint pins clean
+.PHONY: audit test compiled lint pins clean
 
 audit: .venv/installed
 	$(BIN)/capacity audit "$(STUDY)" --out "$(OUT)"
 
-# The kernels are compiled once, before the test processes would each compile them.
-test: lint
+test: .venv/installed-dev
+	$(MAKE) --jobs 2 --no-print-directory lint compiled
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+# Once here, or each of the tests' many processes would do it.
+compiled: .venv/installed
+	$(BIN)/python -m compileall -q capacity flows benchmarks
 	$(BIN)/python -c "from capacity.compare.methods import warm_up_methods; warm_up_methods()"
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -2,11 +2,13 @@
 
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from capacity import load_study, read_network, solve_track
+from capacity.store.publish import publish
+from capacity.store.tabulate import tabulate
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,13 +27,16 @@ def test_links_lead_to_files_and_headings(page):
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
-def test_python_examples_run_on_the_example_study(tmp_path):
+def test_python_examples_run_on_the_example_study(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "conf", tmp_path / "conf")
     (tmp_path / "docs/images").mkdir(parents=True)
-    audit = ["audit", "conf/example/study.toml", "--out", "out", "--direct", "--effort", "quick", "--workers", "1"]
-    subprocess.run([Path(sys.executable).with_name("capacity"), *audit], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    study = load_study("conf/example/study.toml").with_effort("quick")
+    network = read_network(study)
+    publish(tabulate(study, network, {track.key: solve_track(track) for track in network.tracks}), Path("out"), False)
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert len(examples) >= 4
-    subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
+    for example in examples:
+        exec(example, {})
     assert (tmp_path / "docs/images/train-graph.svg").is_file()

@@ -1,17 +1,18 @@
 """The methods on a track, and the command."""
 
-import subprocess
-import sys
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
 
+from capacity import load_study, read_network
+from capacity.compare.rows import records, table
 from capacity.compare.steps import METHODS, compare_steps
 from capacity.solve import run_here, solve_track
+from capacity.store.publish import publish_extras
 from capacity.study.methods import Compare
 from capacity.study.rules import Headways
 from tests.builders import make_run, make_track
+from tests.flows.processes import capacity
 
 HOURLY = {
     "headways": dict.fromkeys(Headways.model_fields, 60),
@@ -57,13 +58,13 @@ def test_the_searches_start_from_moved_trains_where_the_window_needs_it():
 def test_the_command_writes_the_tables_and_keeps_other_sections(tmp_path, write_small_study):
     study, out = write_small_study(tmp_path), tmp_path / "out"
     study.write_text(study.read_text() + "[compare]\nevaluations = 200\n")
-    for section in ("C1S1", "C1S3"):
-        command = [Path(sys.executable).with_name("capacity"), "compare", study, "--out", out, "--section", section]
-        done = subprocess.run([*command, "--workers", "1"], capture_output=True, text=True, check=True)
-        assert f"{section} up: " in done.stdout
+    earlier = read_network(load_study(study)).track("C1S1", "up")
+    found = records(earlier, run_here(earlier, compare_steps(Compare(evaluations=200))))
+    publish_extras(out, {name: table(name, rows) for name, rows in found.items()})
+    assert "C1S3 up: " in capacity("compare", study, "--out", out, "--section", "C1S3", "--workers", 1).stdout
     methods, convergence = (pd.read_csv(out / f"{name}.csv") for name in ("methods", "convergence"))
     assert list(methods.columns[:5]) == ["section", "direction", "method", "capacity", "seconds"]
-    assert list(methods["method"]) == list(METHODS) * 4
+    assert list(methods["method"]) == list(METHODS) * 3
     assert (methods["capacity"].dtype, set(methods["section"])) == ("int64", {"C1S1", "C1S3"})
     best = convergence.groupby(["section", "direction", "method"])["capacity"].max()
     assert best.equals(methods.set_index(["section", "direction", "method"])["capacity"][best.index])

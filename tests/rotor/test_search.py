@@ -119,7 +119,8 @@ def test_a_timetable_that_breaks_a_rule_is_never_returned(monkeypatch):
 def test_the_library_imports_neither_prefect_nor_dask():
     script = (
         "import sys, capacity; [getattr(capacity, name) for name in capacity.__all__];"
-        "capacity.solve_track(capacity.read_network(capacity.load_study('conf/example/study.toml')).tracks[-1]);"
+        "study = capacity.load_study('conf/example/study.toml').with_effort('quick');"
+        "capacity.solve_track(capacity.read_network(study).tracks[-1]);"
         "print(sorted({'prefect', 'dask', 'distributed', 'flows'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
