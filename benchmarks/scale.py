@@ -189,7 +189,7 @@ def print_limits(costs: list[Cost], large: Audit) -> None:
             "workers": work / workers,
             "scheduler": (large.tracks - split) * whole.scheduler + split * cost.tasks * cost.scheduler,
             "driver": (large.tracks - split) * whole.driver + split * cost.tasks * cost.driver,
-            "one track's rounds": cost.rounds * cost.worker,
+            "one track": (cost.rounds if split == large.tracks else cost.tasks) * cost.worker,
         }
         limit = max(bounds, key=bounds.__getitem__)
         speed_up = (work + serial) / (bounds[limit] + serial)

@@ -27,6 +27,7 @@ Steps = Generator[list[Job], list[Any], Any]
 TASKS_A_THREAD = 3  # one running, and the next ones already there
 _RELEASE = f"{VERSION} (search {SEARCH_VERSION})"
 _REFRESH_S = 2
+_MOST_TRACKS_SPLIT = 32  # beyond this, their many tasks would make a large cluster slower than a small one
 _BEFORE_ANY_JOB = 1
 
 
@@ -76,7 +77,7 @@ def tracks_to_split(threads: int) -> int:
 
     Those before them keep every worker busy as they are, and cost the scheduler far less as one task each.
     """
-    return 2 * threads
+    return min(2 * threads, _MOST_TRACKS_SPLIT)
 
 
 def in_one_job() -> Steps:
