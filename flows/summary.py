@@ -50,7 +50,8 @@ def remarks(result: Result) -> Iterator[str]:
     yield from run["assumptions"]
     urgent = result.warnings[result.warnings["kind"].isin(_URGENT)]
     for row in urgent.groupby("kind").head(_MOST_OF_A_KIND).itertuples():
-        yield f"Warning: {row.message}"
+        track = f"{row.section} {row.direction}: " if row.direction else ""
+        yield f"Warning: {track}{row.message}"
     if kinds := result.warnings["kind"].value_counts().to_dict():
         yield f"In warnings.csv: {', '.join(f'{count} {kind}' for kind, count in kinds.items())}."
     for row in rows[rows["status"] == "failed"].head(_MOST_ROWS).itertuples():
