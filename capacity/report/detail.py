@@ -36,17 +36,18 @@ def _headline(section: Row, tracks: Sequence[Examined], words: Words) -> str:
     if section["pairs"] is None:
         return ""
     phrase = "section.over" if section["spare_pairs"] < 0 else "section.headline"
+    uneven = section["spare_pairs"] < section["pairs"] - section["published_pairs"]
     counts = {"count": section["pairs"], "published": section["published_pairs"], "spare": abs(section["spare_pairs"])}
     tighter = [track.row["direction"] for track in tracks if track.row["capacity"] == section["pairs"]]
     limit = words("section.limit", direction=words(f"direction.{tighter[0]}").lower()) if len(tighter) == 1 else ""
-    return words.sentences(words(phrase, **counts), limit, _uneven(section, tracks, words))
+    if uneven:
+        return words.sentences(words("section.uneven_headline", **counts), limit, _uneven(tracks, words))
+    return words.sentences(words(phrase, **counts), limit)
 
 
-def _uneven(section: Row, tracks: Sequence[Examined], words: Words) -> str:
-    """Spare pairs promise too much where one direction has trains with no partner."""
+def _uneven(tracks: Sequence[Examined], words: Words) -> str:
+    """Why the spare is less than capacity minus published: one direction has trains with no partner."""
     fuller = min((track.row for track in tracks), key=lambda row: row["spare"])
-    if fuller["spare"] >= section["spare_pairs"]:
-        return ""
     phrase = "section.uneven_over" if fuller["spare"] < 0 else "section.uneven"
     return words(phrase, direction=words(f"direction.{fuller['direction']}").lower(), spare=abs(fuller["spare"]))
 

@@ -87,7 +87,8 @@ def section_rows(capacity_rows: Iterable[Row]) -> Iterator[Row]:
             pairs = min(track["capacity"] for track in tracks)
             loads = [track["published"] / track["capacity"] for track in tracks if track["capacity"]]
             utilisation = round(max(loads), 4) if loads else None
-            row |= {"pairs": pairs, "spare_pairs": pairs - published, "utilisation": utilisation}
+            spare = min(track["capacity"] - track["published"] for track in tracks)
+            row |= {"pairs": pairs, "spare_pairs": spare, "utilisation": utilisation}
         yield row
 
 

@@ -41,7 +41,7 @@ def test_a_failed_track_has_its_cause_and_no_figure(other_result, tmp_path):
         other_result.solution("C1S1", "up")
 
 
-def test_a_section_has_the_pairs_of_its_weaker_track_and_the_load_of_its_fuller_one():
+def test_a_section_has_the_pairs_of_its_weaker_track_and_the_load_and_spare_of_its_fuller_one():
     down = {"section": "a", "status": "ok", "capacity": 100, "published": 80}
     up = {"section": "a", "status": "short_window", "capacity": 90, "published": 45}
     (row,) = section_rows([down, up])
@@ -50,7 +50,7 @@ def test_a_section_has_the_pairs_of_its_weaker_track_and_the_load_of_its_fuller_
         "status": "short_window",
         "pairs": 90,
         "published_pairs": 45,
-        "spare_pairs": 45,
+        "spare_pairs": 20,
         "utilisation": 0.8,
     }
 

@@ -21,12 +21,14 @@ export const spareFigure = (spare) => html("span", { class: spare < 0 && "loss" 
 
 export const statusBadge = (status) => status !== "ok" && badge(say(`status.${status}`), status);
 
-export function capacityBar({ published, capacity, ceiling }, whole) {
+export function capacityBar({ spare, capacity, ceiling }, whole) {
   if (capacity === null) return bar();
+  // A published train with no partner the other way takes a pair's room too.
+  const taken = capacity - spare;
   return bar(
     span("headroom", 0, ceiling, whole),
-    span("published", 0, Math.min(published, capacity), whole),
-    published > capacity ? span("over", capacity, published, whole) : span("spare", published, capacity, whole),
+    span("published", 0, Math.min(taken, capacity), whole),
+    spare < 0 ? span("over", capacity, taken, whole) : span("spare", taken, capacity, whole),
   );
 }
 
@@ -41,7 +43,7 @@ const capacityKey = () =>
   );
 
 function rankingColumns() {
-  const whole = Math.max(...report.sections.flatMap((section) => [section.ceiling, section.published]));
+  const whole = Math.max(...report.sections.flatMap((section) => [section.ceiling, section.capacity - section.spare]));
   const name = (section) => [sectionLink(section.name), statusBadge(section.status)];
   const change = (value, section) =>
     section.isNew ? say("network.new") : value === null ? NO_VALUE : gainOrLoss(value);
