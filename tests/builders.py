@@ -1,5 +1,6 @@
 """Small tracks for tests, written in minutes."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,11 @@ import pytest
 from capacity.model import Run, Track
 from capacity.study import Settings, seconds
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real timetables are not beside this checkout")
+# The public timetables have licences of their own, and are not shipped.
+REAL_DATA = Path(os.environ.get("CAPACITY_REAL_DATA", ""))
+needs_real_data = pytest.mark.skipif(
+    "CAPACITY_REAL_DATA" not in os.environ, reason="set CAPACITY_REAL_DATA to the folder of real timetables"
+)
 
 
 def make_run(train, layer, calls, first=0, kind=None):

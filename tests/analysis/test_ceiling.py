@@ -18,7 +18,7 @@ from capacity.model import DAY, Solution
 from capacity.solve import solve_track
 from capacity.study import load_study, seconds
 from capacity.study.rules import Headways, WindowRules
-from tests.builders import SHARED, make_run, make_track, needs_shared
+from tests.builders import REAL_DATA, make_run, make_track, needs_real_data
 
 NO_WINDOW = {"window": {"minutes": 0}}
 
@@ -120,8 +120,8 @@ def test_sets_of_times_behave_as_sets(seed):
     assert all(times.next(t) == t + min((time - t) % DAY for time in members(one)) for t in range(-70, 70))
 
 
-@needs_shared
+@needs_real_data
 @pytest.mark.parametrize(("study", "best_known", "margin"), [("no-window", 710, 1.01), ("audit", 642, 1.08)])
 def test_the_ceiling_is_close_to_the_best_known_on_a_real_line(study, best_known, margin):
-    network = read_network(load_study(SHARED / f"cases/xuzhou-bengbu/{study}.toml").with_effort("thorough"))
+    network = read_network(load_study(REAL_DATA / f"cases/xuzhou-bengbu/{study}.toml").with_effort("thorough"))
     assert best_known <= sum(map(ceiling, network.tracks)) <= best_known * margin

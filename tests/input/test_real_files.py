@@ -8,14 +8,14 @@ from capacity.drafting.draft import draft_study
 from capacity.ingest import read_network
 from capacity.study import load_study
 from capacity.timetable.formats import read_timetable
-from tests.builders import SHARED, needs_shared
+from tests.builders import REAL_DATA, needs_real_data
 from tests.input.helpers import calls_in, refusal
 
-pytestmark = needs_shared
+pytestmark = needs_real_data
 
 
 def case(name):
-    return read_network(load_study(SHARED / "cases" / name))
+    return read_network(load_study(REAL_DATA / "cases" / name))
 
 
 def test_the_train_graph_and_the_workbook_give_the_tracks_of_the_clean_table():
@@ -30,7 +30,7 @@ def test_the_train_graph_and_the_workbook_give_the_tracks_of_the_clean_table():
 
 
 def test_the_sample_workbook_reads_as_another_tool_reads_it_but_for_a_full_number():
-    ours, theirs = (calls_in(SHARED / "data" / "bureau" / name) for name in ("sample.xlsx", "sample-expected.csv"))
+    ours, theirs = (calls_in(REAL_DATA / "data" / "bureau" / name) for name in ("sample.xlsx", "sample-expected.csv"))
     assert ours == [("G582/3" if train == "G582" else train, *call) for train, *call in theirs]
 
 
@@ -53,11 +53,11 @@ def test_taiwan_has_its_tracks_and_expresses_count_where_they_do_not_call():
     ],
 )
 def test_drafts_have_sensible_sections_and_lose_no_train_between_them(tmp_path, file, section):
-    network = draft_study([SHARED / file], tmp_path).network
+    network = draft_study([REAL_DATA / file], tmp_path).network
     assert section in network.sections
     assert all(track.runs for track in network.tracks)
     assert "gap_not_filled" not in {notice.kind for notice in network.notices}
 
 
 def test_a_feed_of_buses_is_refused():
-    assert "no rail routes" in refusal(read_timetable, SHARED / "data" / "gtfs" / "sample-feed-1.zip")
+    assert "no rail routes" in refusal(read_timetable, REAL_DATA / "data" / "gtfs" / "sample-feed-1.zip")

@@ -13,7 +13,7 @@ from benchmarks.random_tracks import random_track
 from capacity import check_solution, load_study, read_network, solve_track
 from capacity.model import DAY
 from capacity.solve import run_here, search_steps, track_steps
-from tests.builders import SHARED, make_run, make_track, needs_shared
+from tests.builders import REAL_DATA, make_run, make_track, needs_real_data
 
 
 def quick(track, **search):
@@ -126,9 +126,9 @@ def test_the_library_imports_neither_prefect_nor_dask():
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
 
 
-@needs_shared
+@needs_real_data
 def test_the_real_case_beats_its_published_timetable_on_every_track():
-    tracks = read_network(load_study(SHARED / "cases/xuzhou-bengbu/audit.toml")).tracks
+    tracks = read_network(load_study(REAL_DATA / "cases/xuzhou-bengbu/audit.toml")).tracks
     results = [solve_track(quick(track)) for track in tracks]
     assert [track.published for track in tracks] == [131, 131, 152, 155]
     assert all(result.capacity > track.published for track, result in zip(tracks, results, strict=True))
