@@ -27,7 +27,12 @@ class Api:
         self.url, self.needed, self.auth = url, needed, auth
 
     def post(self, path, **body):
-        response = httpx.post(f"{self.url}/{path}", json=body, auth=self.auth, trust_env=False, timeout=120)
+        def answer():
+            # Prefect answers 503 while its SQLite database is locked, and its own clients then ask again.
+            sent = httpx.post(f"{self.url}/{path}", json=body, auth=self.auth, trust_env=False, timeout=120)
+            return sent.status_code != httpx.codes.SERVICE_UNAVAILABLE and sent
+
+        response = wait_until(answer, *self.needed)
         return response.raise_for_status().json() if response.content else None
 
     def is_up(self):
